@@ -1,0 +1,1 @@
+"""The HTTP interface: routes, errors, access and the console."""

@@ -1,0 +1,1 @@
+"""The mathematics. It knows no database, queue, network or web framework."""

@@ -1,0 +1,46 @@
+"""Every analysis, listed once under its kind."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from engine.context import Context
+from engine.errors import InputError
+from engine.model import Result, Scenario
+
+# Each module defines ANALYSIS. It is imported on first use, so that one kind does not pay for another's libraries.
+_MODULES = {
+    "gcaf": "engine.subdivision.gcaf",
+    "optimise_r": "engine.subdivision.optimise_r",
+    "iwrap": "engine.waterway.iwrap",
+    "ais_traffic": "engine.waterway.ais_traffic",
+    "event_tree": "engine.trees.event_tree",
+    "fault_tree": "engine.trees.fault_tree",
+    "human_reliability": "engine.trees.human_reliability",
+    "risk_matrix": "engine.trees.risk_matrix",
+    "casualty_statistics": "engine.casualties.casualty_statistics",
+    "cause_attribution": "engine.casualties.cause_attribution",
+    "study": "engine.study.study",
+}
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A scenario, a result, and the function between them."""
+
+    scenario: type[Scenario]
+    result: type[Result]
+    run: Callable[[Any, Context], Result]
+
+
+def kinds() -> list[str]:
+    return [kind for kind, module in _MODULES.items() if find_spec(module)]
+
+
+def analysis_of(kind: object) -> Analysis:
+    if not isinstance(kind, str) or kind not in kinds():
+        raise InputError(f"must be one of {', '.join(kinds())}", "kind")
+    analysis: Analysis = import_module(_MODULES[kind]).ANALYSIS
+    return analysis

@@ -1,0 +1,1 @@
+"""Several analyses joined in one run."""

@@ -1,0 +1,1 @@
+"""Required subdivision index: formulas, cost curves, fleet GCAF and the optimiser."""

@@ -1,0 +1,1 @@
+"""Event trees, fault trees, human reliability and the risk matrix."""

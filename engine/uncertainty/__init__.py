@@ -1,0 +1,1 @@
+"""Distributions, seeded sampling, summaries and sensitivity."""

@@ -1,0 +1,1 @@
+"""Waterway accident frequencies, and traffic from AIS."""

@@ -1,0 +1,1 @@
+"""One module a kind, named after it, with `describe(scenario, result) -> View`."""

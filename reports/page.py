@@ -1,0 +1,56 @@
+"""The report: one HTML page that needs no other file."""
+
+import base64
+import itertools
+import json
+from collections.abc import Mapping
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from engine.documents import sha256
+from reports.plotting import to_svg
+from reports.spreadsheet import to_csv
+from reports.stored import load
+from reports.view import Plot, Section, Table, view_of
+from reports.wording import cell_text, is_numeric
+
+CONTENT_SECURITY_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_ROWS_SHOWN = 120
+
+
+def _data_url(content: bytes, media_type: str) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+_TEMPLATES = Environment(loader=PackageLoader("reports"), autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+_TEMPLATES.tests.update(
+    plot=lambda block: isinstance(block, Plot),
+    table=lambda block: isinstance(block, Table),
+    section=lambda block: isinstance(block, Section),
+)
+_TEMPLATES.filters.update(
+    cell=cell_text,
+    csv_url=lambda table: _data_url(to_csv(table.columns, table.rows), "text/csv"),
+    numeric_columns=lambda table: [is_numeric([row[at] for row in table.rows]) for at in range(len(table.columns))],
+)
+
+
+def render(scenario_json: bytes, result_json: bytes, versions: Mapping[str, str], run_id: str | None = None) -> str:
+    """The page for a stored scenario and its result."""
+    scenario, result = load(scenario_json, result_json)
+    plots = itertools.count()
+    return _TEMPLATES.get_template("report.html").render(
+        policy=CONTENT_SECURITY_POLICY,
+        view=view_of(scenario, result),
+        scenario=scenario,
+        warnings=result.warnings,
+        svg=lambda plot: Markup(to_svg(plot, str(next(plots)))),
+        rows_shown=_ROWS_SHOWN,
+        run_id=run_id,
+        seed=json.loads(scenario_json).get("seed"),
+        versions=versions,
+        scenario_sha256=sha256(scenario_json),
+        result_sha256=sha256(result_json),
+        scenario_url=_data_url(scenario_json, "application/json"),
+    )

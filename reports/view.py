@@ -1,0 +1,71 @@
+"""What a kind's report is made of. The HTML page, the CSV files and the terminal summary all come from it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from engine.model import Result, Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Cell = str | int | float | bool | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Numbers stay numbers: each output formats them. A column's heading carries its unit."""
+
+    name: str  # the file name under /tables: lower-case letters, digits, _ and -
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+    in_summary: bool = False  # also printed by `leadline run`
+    folded: bool = False  # the figures behind a plot: the page offers only the download
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`draw` fills an empty figure, and is called only when a page is rendered."""
+
+    title: str
+    draw: Callable[["Figure"], None]
+    caption: str = ""
+    size_in: tuple[float, float] = (7.5, 3.8)
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading over paragraphs, plots, tables and sections."""
+
+    title: str
+    blocks: Sequence["str | Plot | Table | Section"]
+
+    def tables(self) -> list[Table]:
+        found = []
+        for block in self.blocks:
+            if isinstance(block, Table):
+                found.append(block)
+            elif isinstance(block, Section):
+                found += block.tables()
+        return found
+
+
+@dataclass(frozen=True)
+class View:
+    """All text in it is plain text. `answer` is a few sentences in plain words, the verdict first."""
+
+    title: str
+    answer: Sequence[str]
+    sections: Sequence[Section] = field(default_factory=tuple)
+    geojson: Callable[[], dict[str, Any]] | None = None
+
+    def tables(self) -> list[Table]:
+        return Section("", self.sections).tables()
+
+
+def view_of(scenario: Scenario, result: Result) -> View:
+    view: View = import_module(f"reports.kinds.{scenario.kind}").describe(scenario, result)
+    return view

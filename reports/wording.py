@@ -1,0 +1,56 @@
+"""Numbers as people read them."""
+
+from reports.view import Cell
+
+
+def number(value: float, digits: int = 3) -> str:
+    """1,234,567 or 0.0123 or 1.23e-5: at least `digits` significant figures, and no more decimals than they need."""
+    size = abs(value)
+    if size == 0:
+        return "0"
+    if 10 ** (digits - 1) <= size < 1e12:
+        return f"{value:,.0f}"
+    if 1e-3 <= size < 1e12:
+        return f"{value:,.{digits}g}"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
+
+
+def usd(value: float) -> str:
+    """US$4.37 million."""
+    sign, size = "−" if value < 0 else "", float(f"{abs(value):.3g}")
+    for unit, word in ((1e12, " trillion"), (1e9, " billion"), (1e6, " million")):
+        if size >= unit:
+            return f"{sign}US${number(size / unit)}{word}"
+    return f"{sign}US${number(size)}"
+
+
+def percent(share: float) -> str:
+    """34.2% for 0.342. A share short of 1 never reads 100%."""
+    return "over 99.9%" if 0.9995 <= share < 1 else f"{number(100 * share)}%"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """1 ship, 1,200 ships."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def shorten(text: str, length: int = 40) -> str:
+    """A user's name on one line, cut to fit an axis or a box."""
+    line = " ".join(text.split())
+    return line if len(line) <= length else line[: length - 1] + "…"
+
+
+def cell_text(cell: Cell) -> str:
+    if cell is None:
+        return "–"
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, int):
+        return f"{cell:,}"
+    return cell if isinstance(cell, str) else number(cell, 4)
+
+
+def is_numeric(column: list[Cell]) -> bool:
+    """Whether a column should be aligned to the right."""
+    return not any(isinstance(cell, str | bool) for cell in column)

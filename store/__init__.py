@@ -1,0 +1,1 @@
+"""Settings, and the tables that hold runs, batches and datasets."""

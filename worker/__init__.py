@@ -1,0 +1,1 @@
+"""The Celery worker: the task that executes runs, and the sweeper."""
