@@ -15,6 +15,7 @@ from engine.errors import InputError
 from engine.model import Model
 from engine.uncertainty.distributions import BaseDistribution, Lognormal, Normal, Uniform, Weibull
 
+MAX_PARTS = 20
 MAX_OFFSET_M = 200_000.0
 _LEAST_SPREAD_M = 0.001
 # Shares from 1e-9 to 1 − 1e-9, evenly spaced in standard deviations of a normal distribution.
@@ -99,7 +100,7 @@ def check_lateral(parts: list[LateralPart]) -> list[LateralPart]:
     return parts
 
 
-Lateral = Annotated[list[LateralPart], Field(min_length=1, max_length=20), AfterValidator(check_lateral)]
+Lateral = Annotated[list[LateralPart], Field(min_length=1, max_length=MAX_PARTS), AfterValidator(check_lateral)]
 
 
 class Mixture:

@@ -67,6 +67,8 @@ class IwrapScenario(Scenario):
     """Blackouts, drift, repair and anchoring."""
     variants: list[WaterwayVariant] = Field(default_factory=list, max_length=MAX_VARIANTS)
     """What-if changes, each run and shown against this base."""
+    horizon_years: float = Field(default=1.0, gt=0, le=10_000)
+    """The period for which the result gives the chance of at least one accident."""
     trials: Annotated[Trials, Field(le=MAX_TRIALS)] = 20_000
     """Draws for the intervals, if a causation factor, `traffic_factor` or a blackout rate is a distribution."""
     seed: Seed = 1

@@ -1,0 +1,182 @@
+"""The blackouts on one leg that end on each hazard, for one direction of drift."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import FloatArray, IntArray
+from engine.context import Context
+from engine.waterway.chart import Chart
+from engine.waterway.drift_lane import Approach, DriftLane
+from engine.waterway.drift_settings import WaterwayDrift
+from engine.waterway.projection import LegLine
+from engine.waterway.repair import RepairCurve
+from engine.waterway.streams import Stream
+from engine.waterway.sweep import Bounds, Edges, Hazards, Profile, add_shares, edges_within, profiles
+
+_GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
+_STRIP_M = 800.0
+_FEWEST_STRIPS, _MOST_STRIPS = 12, 200
+_VERTICES = 48
+
+
+@dataclass(frozen=True, eq=False)
+class Drifters:
+    """The classes of both directions of a leg, in one list."""
+
+    lane: IntArray
+    needed_depth: FloatArray
+    air_draught: FloatArray
+    anchor_depth: FloatArray
+    anchor_distance: FloatArray
+
+    @classmethod
+    def of(cls, streams: Sequence[Stream], drift: WaterwayDrift) -> "Drifters":
+        return cls(
+            np.repeat(np.arange(len(streams)), [len(stream.per_year) for stream in streams]),
+            np.concatenate([stream.needed_depth for stream in streams]),
+            np.concatenate([stream.air_draught for stream in streams]),
+            np.concatenate([stream.draught for stream in streams]) * drift.anchor_depth_draughts,
+            np.concatenate([stream.ships.length for stream in streams]) * drift.anchor_distance_lengths,
+        )
+
+
+class AnchoringGround:
+    """Finds, on a profile's lines, the last water before a given point that is shallow enough for a class."""
+
+    def __init__(self, profile: Profile, anchor_depth: FloatArray, ahead: Bounds) -> None:
+        depth = profile.spans.depth[profile.ground]
+        _, examples, self._row = np.unique(
+            np.searchsorted(np.unique(depth), anchor_depth), return_index=True, return_inverse=True
+        )
+        self._pitch = ahead[1] - ahead[0] + 1  # lays the lines end to end
+        self._starts = profile.line * self._pitch + profile.start
+        ends = np.where(depth < anchor_depth[examples, None], profile.line * self._pitch + profile.end, -np.inf)
+        self._last_end = np.maximum.accumulate(np.insert(ends, 0, -np.inf, axis=1), axis=1)
+
+    def last_before(self, classes: IntArray, line: IntArray, limit: FloatArray) -> FloatArray:
+        """A row for each class. Where a line has no such water, the answer lies before the line's start."""
+        begun = np.searchsorted(self._starts, line * self._pitch + limit)
+        return np.asarray(np.minimum(self._last_end[self._row[classes, None], begun] - line * self._pitch, limit))
+
+
+@dataclass(frozen=True, eq=False)
+class _Lines:
+    """The lines of one direction: where each lies, the share of all drift that a metre of it stands for, its lanes."""
+
+    u: FloatArray
+    weight: FloatArray
+    lanes: Sequence[DriftLane]
+    extents: Sequence[tuple[FloatArray, FloatArray]]
+    edge_stretch: IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class DriftSweep:
+    """Adds to `shares`, a table of the drifters by the chart's stretches. Each `level` halves the steps."""
+
+    chart: Chart
+    line: LegLine
+    drifters: Drifters
+    curve: RepairCurve
+    anchor_probability: float
+    level: int
+    shares: FloatArray
+
+    def add_direction(self, lanes: Sequence[DriftLane], turn: float, weight: float, context: Context) -> None:
+        w, u = np.concatenate([lane.corners() for lane in lanes], axis=2)
+        ahead, across = (w.min(), w.max() + self.curve.reach_m), (u.min(), u.max())
+        wanted = (self.chart.depth <= self.drifters.needed_depth.max()) | (
+            self.chart.clearance <= self.drifters.air_draught.max()
+        )
+        if self.anchor_probability:
+            wanted |= self.chart.depth < self.drifters.anchor_depth.max()
+        edges = edges_within(self.chart, wanted, self.line, turn, ahead, across)
+        if not len(edges.index):
+            return
+        bounds = np.unique(np.concatenate([u[:, ::2].ravel(), *self._strip_bounds(edges, ahead, across)]).clip(*across))
+        widths = np.diff(bounds)
+        at = np.sort((bounds[:-1, None] + widths[:, None] * _GAUSS_NODES).ravel())
+        extents = [lane.extent(at) for lane in lanes]
+        lines = _Lines(at, np.repeat(weight * widths / 2, 2), lanes, extents, self.chart.stretch[edges.index])
+        for profile in profiles(self.chart, edges, at, ahead, context):
+            self._add_profile(self._unshadowed(profile, lines), lines, ahead)
+
+    def _strip_bounds(self, edges: Edges, ahead: Bounds, across: Bounds) -> list[FloatArray]:
+        """Even steps, both sides of every polygon so that none is missed, and the vertices that matter most."""
+        strips = int(np.clip((across[1] - across[0]) / _STRIP_M, _FEWEST_STRIPS, _MOST_STRIPS)) * 2**self.level
+        first = np.flatnonzero(np.diff(edges.polygon, prepend=-1))
+        low, high = np.minimum(*edges.across), np.maximum(*edges.across)
+        w, u = edges.ahead[0], edges.across[0]
+        inside = np.flatnonzero((w > ahead[0]) & (w < ahead[1]) & (u > across[0]) & (u < across[1]))
+        rising = edges.across[1] > edges.across[0]
+        headland = rising != np.roll(rising, 1)  # the distance to the shore jumps only where an outline turns back
+        ranked = inside[np.argsort(w[inside] + (ahead[1] - ahead[0]) * ~headland[inside], kind="stable")]
+        return [
+            np.linspace(*across, strips + 1),
+            np.minimum.reduceat(low, first),
+            np.maximum.reduceat(high, first),
+            u[ranked[: _VERTICES * 3**self.level]],
+        ]
+
+    def _unshadowed(self, profile: Profile, lines: _Lines) -> Profile:
+        """Without what lies before the lanes, or behind a hazard past them that stops every class."""
+        entry, leaving = np.min([e[0] for e in lines.extents], axis=0), np.max([e[1] for e in lines.extents], axis=0)
+        stops_all = (profile.spans.depth[profile.ground] <= self.drifters.needed_depth.min()) | (
+            profile.spans.clearance[profile.structure] <= self.drifters.air_draught.min()
+        )
+        wall = np.flatnonzero(stops_all & (profile.end >= leaving[profile.line]))
+        horizon = np.full(len(lines.u), np.inf)
+        np.minimum.at(horizon, profile.line[wall], profile.start[wall])
+        return profile.only((profile.start <= horizon[profile.line]) & (profile.end > entry[profile.line]))
+
+    def _add_profile(self, profile: Profile, lines: _Lines, ahead: Bounds) -> None:
+        ground = AnchoringGround(profile, self.drifters.anchor_depth, ahead)
+        for classes, hazards in profile.hazard_sets(self.drifters.needed_depth, self.drifters.air_draught):
+            open_from = np.where(np.diff(hazards.line, prepend=-1) == 0, np.roll(hazards.end, 1), -np.inf)
+            for number, (lane, (entry, leaving)) in enumerate(zip(lines.lanes, lines.extents, strict=True)):
+                ships = classes[self.drifters.lane[classes] == number]
+                if not len(ships):
+                    continue
+                extent = entry[hazards.line], leaving[hazards.line]
+                self._add_aground(profile, hazards, lines, lane, ships, extent)
+                low, high = np.maximum(open_from, extent[0]), np.minimum(hazards.start, extent[1])
+                gaps = np.flatnonzero((low < high) & (hazards.start - high < self.curve.reach_m))
+                if len(gaps):
+                    line = hazards.line[gaps]
+                    approach = lane.approach(lines.u[line], low[gaps], high[gaps], hazards.start[gaps], self.curve)
+                    struck = approach.whole - self._anchored(lane, approach, ground, ships, line)
+                    stretch = lines.edge_stretch[profile.spans.edges[0, hazards.span[gaps]]]
+                    add_shares(self.shares, ships, stretch, struck * lines.weight[line])
+
+    def _add_aground(
+        self,
+        profile: Profile,
+        hazards: Hazards,
+        lines: _Lines,
+        lane: DriftLane,
+        ships: IntArray,
+        extent: tuple[FloatArray, FloatArray],
+    ) -> None:
+        """Ships whose offset puts them inside a hazard strike it at once, and count to the nearer of its shores."""
+        low, high = np.maximum(hazards.start, extent[0]), np.minimum(hazards.end, extent[1])
+        inside = np.flatnonzero(low < high)
+        if len(inside):
+            line, span, low, high = hazards.line[inside], hazards.span[inside], low[inside], high[inside]
+            edge = profile.spans.edges[((low + high) / 2 > profile.spans.middle[span]).astype(int), span]
+            struck = self.curve.at_start * lane.starting(lines.u[line], low, high)
+            add_shares(self.shares, ships, lines.edge_stretch[edge], struck * lines.weight[line])
+
+    def _anchored(
+        self, lane: DriftLane, approach: Approach, ground: AnchoringGround, ships: IntArray, line: IntArray
+    ) -> FloatArray:
+        """The part of an approach that anchors save: ships that start before the last usable anchoring ground."""
+        last = ground.last_before(ships, line, approach.hit - self.drifters.anchor_distance[ships, None])
+        low, high = approach.w[0], approach.w[-1]
+        saved = np.where(last >= high, approach.whole, 0.0)
+        row, gap = np.nonzero((last > low) & (last < high))
+        if len(gap):
+            saved[row, gap] = lane.up_to(approach, gap, last[row, gap], self.curve)
+        return self.anchor_probability * saved

@@ -1,0 +1,165 @@
+"""An assessment's tally as the result's figures."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.uncertainty.summaries import summarise
+from engine.waterway import results
+from engine.waterway.assessment import Assessment
+from engine.waterway.causation import ACCIDENTS, COLLISIONS, DRIFTING
+from engine.waterway.intervals import Draws
+from engine.waterway.projection import LocalProjection
+from engine.waterway.results import TOTALS
+from engine.waterway.ships import SHIP_TYPES
+
+_NEVER = 1e-100  # accidents a year that have no return period or ratio worth stating
+
+
+def frequencies(found: Assessment, projection: LocalProjection, draws: Draws) -> results.WaterwayFrequencies:
+    tally, scenario = found.tally, found.scenario
+    per_year = _accidents(tally.per_year)
+    totals = {name: per_year.sum_of(name) for name in TOTALS}
+    exposure = _exposure(found)
+    types = {*exposure.by_type, *(traffic.type for traffic in scenario.area_traffic)}
+    used = {name for leg in scenario.legs for name in (leg.start, leg.end)}
+    return results.WaterwayFrequencies(
+        per_year=per_year,
+        totals_per_year=results.WaterwayTotals(**{name: totals[name] for name in results.WaterwayTotals.model_fields}),
+        candidates_per_year=_accidents(tally.candidates),
+        return_period_years={name: 1 / rate if rate > _NEVER else None for name, rate in totals.items()},
+        probability_in_horizon={name: -math.expm1(-rate * scenario.horizon_years) for name, rate in totals.items()},
+        intervals={name: summarise(draws.per_year(tally, parts)) for name, parts in TOTALS.items()} if draws else None,
+        drifting_error_per_year={name: tally.numerical_error[ACCIDENTS.index(name)] for name in DRIFTING},
+        exposure=exposure,
+        legs=_legs(found),
+        ship_types={
+            name: results.WaterwayShare(**_share(row))
+            for name, row in zip(SHIP_TYPES, tally.by_type, strict=True)
+            if name in types
+        },
+        categories={
+            "I": results.WaterwayShare(**_share(tally.by_category[0])),
+            "II": results.WaterwayShare(**_share(tally.by_category[1])),
+        },
+        waypoints=[
+            results.WaterwayWaypointResult(id=name, **_share(tally.by_waypoint[name]))
+            for name in scenario.waypoints
+            if name in used
+        ],
+        crossings=[
+            results.WaterwayCrossingResult(
+                legs=[scenario.legs[index].id for index in crossing.legs],
+                position=projection.to_lon_lat(crossing.point).round(7).tolist(),
+                **_share(tally.by_crossing[crossing.legs]),
+            )
+            for crossing in found.crossings
+        ],
+        areas=_areas(found),
+        area_traffic=[
+            results.WaterwayAreaResult(id=traffic.id or f"{traffic.type} {index + 1}", **_share(row))
+            for index, (traffic, row) in enumerate(zip(scenario.area_traffic, tally.by_area_traffic, strict=True))
+        ],
+        striking_struck=_pairs(tally.striking_struck),
+        routes=_routes(found),
+    )
+
+
+def changes(base: Assessment, variant: Assessment, draws: Draws) -> dict[str, results.WaterwayChange]:
+    before, after = _accidents(base.tally.per_year), _accidents(variant.tally.per_year)
+    return {
+        name: results.WaterwayChange(
+            difference_per_year=after.sum_of(name) - before.sum_of(name),
+            ratio=after.sum_of(name) / before.sum_of(name) if before.sum_of(name) > _NEVER else None,
+            interval=summarise(draws.per_year(variant.tally, parts) - draws.per_year(base.tally, parts))
+            if draws
+            else None,
+        )
+        for name, parts in TOTALS.items()
+    }
+
+
+def _accidents(row: FloatArray) -> results.WaterwayAccidents:
+    return results.WaterwayAccidents.model_validate(dict(zip(ACCIDENTS, row.tolist(), strict=True)))
+
+
+def _share(row: FloatArray) -> dict[str, Any]:
+    return {"per_year": _accidents(row), "total_per_year": float(row.sum())}
+
+
+def _legs(found: Assessment) -> list[results.WaterwayLegResult]:
+    traffic = np.zeros((len(found.lines), 2))
+    for stream in found.streams:
+        traffic[stream.leg_index] += stream.per_year.sum(), stream.ship_years.sum()
+    return [
+        results.WaterwayLegResult(
+            id=leg.id,
+            length_m=line.length_m,
+            bearing_deg=round(line.bearing_deg, 4) % 360,
+            ships_per_year=ships,
+            ship_years_per_year=years,
+            **_share(row),
+        )
+        for leg, line, (ships, years), row in zip(
+            found.scenario.legs, found.lines, traffic, found.tally.by_leg, strict=True
+        )
+    ]
+
+
+def _areas(found: Assessment) -> list[results.WaterwayAreaResult]:
+    by_area = np.zeros((len(found.chart.areas), len(ACCIDENTS)))
+    np.add.at(by_area, found.chart.stretch_area, found.tally.by_stretch)
+    struck = np.flatnonzero(by_area.any(axis=1)).tolist()
+    return [results.WaterwayAreaResult(id=found.chart.areas[at].id, **_share(by_area[at])) for at in struck]
+
+
+def _pairs(table: FloatArray) -> list[results.WaterwayCollisionPair]:
+    return [
+        results.WaterwayCollisionPair(
+            striking=SHIP_TYPES[striking],
+            struck=SHIP_TYPES[struck],
+            per_year=table[striking, struck].sum(),
+            by_accident=dict(zip(COLLISIONS, table[striking, struck].tolist(), strict=False)),
+        )
+        for striking, struck in np.argwhere(table.any(axis=2))
+    ]
+
+
+def _routes(found: Assessment) -> list[results.WaterwayRouteResult]:
+    return [
+        results.WaterwayRouteResult(
+            waypoint=waypoint,
+            from_leg=route.arriving.leg.id,
+            to_leg=found.scenario.legs[route.leaving_leg].id,
+            share=route.share,
+            turn_deg=round(math.degrees(route.turn), 4),
+        )
+        for waypoint, routes in found.routes.items()
+        for route in routes
+    ]
+
+
+def _exposure(found: Assessment) -> results.WaterwayExposure:
+    tally = found.tally
+    years = np.zeros(len(SHIP_TYPES))
+    for stream in found.streams:
+        np.add.at(years, stream.ships.type, stream.ship_years)
+
+    def strikes(total: str) -> FloatArray:
+        return np.asarray(tally.by_type[:, [ACCIDENTS.index(accident) for accident in TOTALS[total]]].sum(axis=1))
+
+    columns = {
+        "ship_years_per_year": years,
+        "ships_in_collisions_per_year": (tally.striking + tally.struck).sum(axis=1),
+        "striking_per_year": tally.striking.sum(axis=1),
+        "struck_per_year": tally.struck.sum(axis=1),
+        "groundings_per_year": strikes("groundings"),
+        "allisions_per_year": strikes("allisions"),
+    }
+    by_type = {
+        SHIP_TYPES[at]: results.WaterwayInvolvement(**{name: column[at] for name, column in columns.items()})
+        for at in sorted({at for stream in found.streams for at in stream.ships.type.tolist()})
+    }
+    return results.WaterwayExposure(by_type=by_type, **{name: column.sum() for name, column in columns.items()})
