@@ -17,6 +17,74 @@ app = typer.Typer(
 
 
 @app.command()
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port; 0 picks a free one.")] = 8000,
+) -> None:
+    """Serve the API and the console. With no broker set, also run a worker."""
+    from cli import serving
+
+    serving.serve(host, port)
+
+
+@app.command()
+def worker(child: Annotated[bool, typer.Option(hidden=True)] = False) -> None:
+    """Execute runs from the configured database and broker."""
+    from cli import operating
+
+    raise typer.Exit(operating.work(as_child=child))
+
+
+@app.command()
+def migrate() -> None:
+    """Create the database's tables, or bring them up to date."""
+    from cli import operating
+
+    operating.migrate()
+
+
+@app.command()
+def check() -> None:
+    """Say whether the database and the broker can be used from here."""
+    from cli import operating
+
+    operating.check()
+
+
+@app.command()
+def prune(
+    older_than_days: Annotated[float, typer.Option(min=0, max=1e6, help="Delete runs that ended this long ago.")],
+    datasets: Annotated[bool, typer.Option("--datasets", help="Also datasets that old that no run uses.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count.")] = False,
+) -> None:
+    """Delete old runs, of every owner."""
+    from cli import operating
+
+    operating.prune(older_than_days, with_datasets=datasets, dry_run=dry_run)
+
+
+@app.command()
+def submit(
+    paths: Annotated[list[Path], typer.Argument(help="Scenario or batch files, or folders of them.")],
+    url: Annotated[str, typer.Option(envvar="LEADLINE_URL", help="The service.")] = "http://127.0.0.1:8000",
+    wait: Annotated[
+        bool, typer.Option("--wait", help="Wait for the end. A folder's results go to its results/.")
+    ] = False,
+    out: Annotated[Path | None, typer.Option(help="Wait, and write the results into this folder.")] = None,
+    label: Annotated[str, typer.Option(help="Under a new label, files submitted before are run anew.")] = "",
+) -> None:
+    """Send scenarios to a service. Repeating it makes no run twice.
+
+    The API key, if the service needs one, comes from LEADLINE_API_KEY.
+    """
+    from cli import submitting
+    from cli.client import Client
+
+    client = Client(url, os.environ.get("LEADLINE_API_KEY"))
+    raise typer.Exit(submitting.submit(paths, client, label, wait=wait, out=out))
+
+
+@app.command()
 def run(
     file: Annotated[Path, typer.Argument(help="A scenario in JSON, or - for standard input.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as the service gives it.")] = False,

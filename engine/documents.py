@@ -95,6 +95,23 @@ def value_at(document: Any, path: str) -> Any:
     return container[key]
 
 
+def put_at(document: Any, path: str, value: Any) -> None:
+    """Set the value at a dotted path, adding the objects on the way that are absent. Raises `LookupError`."""
+    try:
+        container, key = slot_at(document, path)
+    except KeyError:
+        parent, _, last = path.rpartition(".")
+        if not parent or last.isdigit():
+            raise
+        try:
+            value_at(document, parent)
+        except KeyError:
+            put_at(document, parent, {last: value})
+            return
+        raise
+    container[key] = value
+
+
 def replace_links(document: Any, key: str, replacement: Callable[[str, str], Any], path: str = "") -> Any:
     """A copy in which each `{key: "text"}` object is replaced by `replacement(text, path)`."""
     if isinstance(document, dict):

@@ -44,3 +44,10 @@ def analysis_of(kind: object) -> Analysis:
         raise InputError(f"must be one of {', '.join(kinds())}", "kind")
     analysis: Analysis = import_module(_MODULES[kind]).ANALYSIS
     return analysis
+
+
+def load_all() -> None:
+    """Import every analysis and build its validators now, so that no request or run waits for that."""
+    for kind in kinds():
+        analysis_of(kind).scenario.model_rebuild()
+        analysis_of(kind).result.model_rebuild()

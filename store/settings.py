@@ -48,6 +48,7 @@ class Settings(BaseSettings, Limits):
     max_body_bytes: PositiveInt = 64 * 2**20
     max_dataset_bytes: PositiveInt = 4 * 2**30
     max_batch_size: PositiveInt = 10_000
+    max_batch_bytes: PositiveInt = 256 * 2**20
     max_queued_runs: PositiveInt = 20_000
     max_run_s: PositiveFloat = 3600
     max_run_memory_mb: PositiveInt = 4096

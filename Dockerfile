@@ -1,0 +1,13 @@
+FROM python:3.12-slim AS build
+COPY . /source
+RUN python -m venv /opt/leadline \
+    && /opt/leadline/bin/pip install --no-cache-dir --constraint /source/constraints.txt "/source[gis]"
+
+FROM python:3.12-slim
+RUN useradd --create-home --uid 10001 leadline
+COPY --from=build /opt/leadline /opt/leadline
+ENV PATH=/opt/leadline/bin:$PATH
+USER 10001
+WORKDIR /home/leadline
+EXPOSE 8000
+CMD ["leadline", "serve", "--host", "0.0.0.0"]

@@ -1,0 +1,56 @@
+"""A second process for work that would hold the interpreter, such as drawing a report, so that polling goes on."""
+
+import asyncio
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from importlib import import_module
+from typing import Any, TypeVar
+
+from store.logs import configure_logging
+
+T = TypeVar("T")
+
+_PROCESSES = 2
+
+
+def _start_process() -> None:
+    def exit_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent
+        parent.join()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+    configure_logging("WARNING")
+    os.nice(5)
+    import_module("reports.page")
+
+
+def _new_pool() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(_PROCESSES, multiprocessing.get_context("spawn"), initializer=_start_process)
+
+
+class Offload:
+    def __init__(self) -> None:
+        self._pool = _new_pool()
+
+    def warm_up(self) -> None:
+        self._pool.submit(os.getpid)
+
+    async def run(self, function: Callable[..., T], *arguments: Any) -> T:
+        pool = self._pool
+        try:
+            return await asyncio.wrap_future(pool.submit(function, *arguments))
+        except BrokenProcessPool:  # one of its processes was killed
+            if self._pool is pool:
+                self._pool = _new_pool()
+            return await asyncio.wrap_future(self._pool.submit(function, *arguments))
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)

@@ -1,0 +1,98 @@
+"""What went into a run, and the views of what came out."""
+
+from fastapi import APIRouter, Response
+from starlette.concurrency import run_in_threadpool
+
+from api.openapi import json_reply, media_reply
+from api.problems import problems
+from api.service import Call, Caller
+from engine.model import Model
+from reports import outputs, page
+from store import runs
+from store.database import Record
+from store.errors import NotFound
+
+router = APIRouter(prefix="/v1/runs/{run_id}", tags=["Results"], responses=problems(401, 403, 404, 422, 503))
+
+
+class TableLink(Model):
+    """A table of a result."""
+
+    name: str
+    """Its name."""
+    title: str
+    """What it holds."""
+    href: str
+    """The path of its CSV file."""
+
+
+class TableList(Model):
+    items: list[TableLink]
+    """The tables, in the report's order."""
+
+
+async def _stored(call: Call, run_id: str) -> tuple[Record, bytes, bytes]:
+    def read() -> tuple[Record, bytes, bytes]:
+        run = runs.get_run(call.database, call.owner, run_id)
+        result = runs.result_of(call.database, run)
+        return run, runs.scenario_of(call.database, run_id), result
+
+    return await run_in_threadpool(read)
+
+
+def download(content: bytes, media_type: str, file_name: str) -> Response:
+    """`file_name` must be Leadline's own, never a user's text."""
+    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{file_name}"'}, media_type)
+
+
+@router.get("/scenario", responses=json_reply("Scenario"))
+def get_scenario(call: Caller, run_id: str) -> Response:
+    """The scenario as stored: every default filled in and every reference frozen. It can be posted again."""
+    run = runs.get_run(call.database, call.owner, run_id)
+    return Response(
+        runs.scenario_of(call.database, run_id), 200, {"ETag": f'"{run.scenario_sha256}"'}, "application/json"
+    )
+
+
+@router.get("/result", responses=json_reply("Result") | problems(409))
+def get_result(call: Caller, run_id: str) -> Response:
+    """The result, or 409 until it exists."""
+    run = runs.get_run(call.database, call.owner, run_id)
+    return Response(runs.result_of(call.database, run), 200, {"ETag": f'"{run.result_sha256}"'}, "application/json")
+
+
+@router.get("/report", response_class=Response, responses=media_reply("text/html") | problems(409))
+async def get_report(call: Caller, run_id: str) -> Response:
+    """One self-contained HTML page: the answer, plots, tables, warnings, and how to reproduce it."""
+    run, scenario, result = await _stored(call, run_id)
+    html = await call.service.offload.run(page.render, scenario, result, run.versions, run_id)
+    return Response(html, 200, {"Content-Security-Policy": page.CONTENT_SECURITY_POLICY}, "text/html")
+
+
+@router.get("/tables", responses=problems(409))
+async def list_tables(call: Caller, run_id: str) -> TableList:
+    """The tables that this result has."""
+    _, scenario, result = await _stored(call, run_id)
+    titles = await call.service.offload.run(outputs.table_titles, scenario, result)
+    path = f"/v1/runs/{run_id}/tables"
+    return TableList(items=[TableLink(name=name, title=titles[name], href=f"{path}/{name}.csv") for name in titles])
+
+
+@router.get("/tables/{name}.csv", response_class=Response, responses=media_reply("text/csv") | problems(409))
+async def get_table(call: Caller, run_id: str, name: str) -> Response:
+    """One table as CSV in UTF-8. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    _, scenario, result = await _stored(call, run_id)
+    content = await call.service.offload.run(outputs.table_csv, scenario, result, name)
+    if content is None:
+        raise NotFound(f"this result has no table {name[:64]!r}: /v1/runs/{run_id}/tables lists those that it has")
+    return download(content, "text/csv", f"{name}.csv")
+
+
+@router.get("/geojson", response_class=Response, responses=media_reply("application/geo+json") | problems(409))
+async def get_geojson(call: Caller, run_id: str) -> Response:
+    """The result on a map, for the analyses that have one."""
+    run, scenario, result = await _stored(call, run_id)
+    content = await call.service.offload.run(outputs.geojson, scenario, result)
+    if content is None:
+        raise NotFound(f"this {run.kind} result has no map")
+    return download(content, "application/geo+json", f"{run_id}.geojson")

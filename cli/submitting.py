@@ -1,0 +1,160 @@
+"""`leadline submit`: send scenario files to a service, and collect the results."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cli.client import Client, Refused
+from cli.scenario_files import LocalFiles
+from cli.terminal import printable, progress_display
+from engine.documents import canonical, sha256
+from engine.errors import InputError, InputErrors
+from reports.spreadsheet import to_csv
+from reports.wording import cell_text, counted
+from store.settings import load_settings
+
+Show = Callable[[float, str], None]
+
+
+@dataclass
+class _Job:
+    """One file, and the run or batch that it became."""
+
+    path: Path
+    document: Any
+    state: dict[str, Any] = field(default_factory=dict)
+    is_repeat: bool = False
+    refusal: str | None = None
+
+    @property
+    def is_batch(self) -> bool:
+        return isinstance(self.document, dict) and bool(self.document.keys() & {"scenarios", "sweep"})
+
+    @property
+    def status(self) -> str:
+        return "refused" if self.refusal else str(self.state["status"])
+
+    @property
+    def error(self) -> str | None:
+        return self.refusal or (self.state.get("error") or {}).get("message")
+
+
+def submit(paths: Sequence[Path], client: Client, label: str, *, wait: bool, out: Path | None) -> int:
+    """Gives the exit status: 2 if a file was refused, 1 if a run failed or was cancelled."""
+    if wait and out is None and len(paths) == 1 and paths[0].is_dir():
+        out = paths[0] / "results"
+    files = LocalFiles()
+    jobs = _read(paths, files)
+    if out:
+        _prepare_folder(out, jobs)
+    with progress_display() as show:
+        for dataset_id, path in files.paths.items():
+            show(0, f"uploading {path.name}")
+            client.upload(dataset_id, path)
+        for done, job in enumerate(jobs):
+            show(done / len(jobs), f"submitted {done:,} of {len(jobs):,}")
+            _post(client, job, label)
+        if wait or out:
+            _collect(client, [job for job in jobs if not job.refusal], out, show)
+    _report(client, jobs, out)
+    statuses = {job.status for job in jobs}
+    return 2 if "refused" in statuses else 1 if statuses & {"failed", "cancelled"} else 0
+
+
+def _read(paths: Sequence[Path], files: LocalFiles) -> list[_Job]:
+    """Every scenario in the given files and folders. Nothing is sent if one cannot be read."""
+    listed = [each for path in paths for each in (_scenario_files(path) if path.is_dir() else [path])]
+    limits, jobs, faults = load_settings(), [], {}
+    for path in dict.fromkeys(listed):
+        try:
+            jobs.append(_Job(path, files.read_scenario(path, limits)))
+        except InputError as error:
+            faults[path] = InputError(str(error), str(path))
+    data = {path.resolve() for path in files.paths.values()}  # a .json file that a scenario names is its data
+    if unread := [fault for path, fault in faults.items() if path.resolve() not in data]:
+        raise InputErrors(unread)
+    return [job for job in jobs if job.path.resolve() not in data]
+
+
+def _scenario_files(folder: Path) -> list[Path]:
+    found = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".json" and path.name[0] != ".")
+    if not found:
+        raise InputError(f"{folder} holds no .json file")
+    return found
+
+
+def _prepare_folder(out: Path, jobs: Sequence[_Job]) -> None:
+    if any(job.path.resolve().parent == out.resolve() for job in jobs):
+        raise InputError(f"{out} holds the scenarios, which the results would replace: give another --out")
+    for stem, count in Counter(job.path.stem for job in jobs).items():
+        if count > 1:
+            raise InputError(f"{count} files are called {stem}, and would share one result file: rename them")
+    out.mkdir(parents=True, exist_ok=True)
+
+
+def _post(client: Client, job: _Job, label: str) -> None:
+    """The idempotency key stands for the file's name and content, so a repeat finds the same run."""
+    content = canonical(job.document)
+    key = "submit-" + sha256(ascii([label, job.path.name]).encode() + content)
+    try:
+        reply = client.post("/v1/batches" if job.is_batch else "/v1/runs", content, key)
+    except Refused as error:
+        job.refusal = str(error)
+    else:
+        job.state, job.is_repeat = reply.json(), "idempotent-replayed" in reply.headers
+
+
+def _collect(client: Client, jobs: Sequence[_Job], out: Path | None, show: Show) -> None:
+    for done, job in enumerate(jobs):
+        while job.status in ("queued", "running"):
+            progress = job.state["progress"]
+            message = f"{done:,} of {len(jobs):,} ended; {job.path.name}: {progress['message'] or job.status}"
+            show((done + progress["fraction"]) / len(jobs), message)
+            job.state = client.get(job.state["links"]["self"], {"Prefer": "wait=1"}).json()
+        if out and job.is_batch:
+            table = client.get(job.state["links"]["table"], {"Accept": "text/csv"})
+            _write(out / f"{job.path.stem}.table.csv", table.content)
+        elif out and job.status == "succeeded":
+            _write(out / f"{job.path.stem}.json", client.get(job.state["links"]["result"]).content)
+
+
+def _write(path: Path, content: bytes) -> None:
+    """An interruption leaves no half-written file under the final name."""
+    partial = path.with_name(path.name + ".part")
+    partial.write_bytes(content)
+    partial.replace(path)
+
+
+def _report(client: Client, jobs: Sequence[_Job], out: Path | None) -> None:
+    for job in jobs:
+        if job.refusal:
+            print(printable(f"error: {job.path}: {job.refusal}"), file=sys.stderr)
+            continue
+        print(
+            printable(f"{job.path}  {job.status}  {client.url}{job.state['links']['self']}  {job.error or ''}".strip())
+        )
+        if len(jobs) == 1:
+            for path, value in (job.state.get("headline") or {}).items():
+                print(printable(f"  {path}: {cell_text(value)}"))
+    if repeats := sum(job.is_repeat for job in jobs):
+        earlier = counted(repeats, "file was", "files were")
+        print(f"{earlier} submitted before and not run again; a new --label runs them anew.", file=sys.stderr)
+    if out:
+        _write_summary(jobs, out)
+        print(f"The results and summary.csv are in {out}.", file=sys.stderr)
+
+
+def _write_summary(jobs: Sequence[_Job], out: Path) -> None:
+    headlines = [job.state.get("headline") or {} for job in jobs]
+    figures = list(dict.fromkeys(path for headline in headlines for path in headline))
+    rows = []
+    for job, headline in zip(jobs, headlines, strict=True):
+        rows.append([job.path.name, job.state.get("id"), job.status, *map(headline.get, figures), job.error])
+        if job.status != "succeeded":  # the result of an earlier version of this file must not pass for its own
+            (out / f"{job.path.stem}.json").unlink(missing_ok=True)
+    _write(
+        out / "summary.csv", to_csv(["file", "id", "status", *(f"result.{path}" for path in figures), "error"], rows)
+    )

@@ -1,0 +1,54 @@
+"""Reading and deleting runs."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import delete, select
+
+from store import lifecycle
+from store.database import Database, Record
+from store.errors import Conflict, NotFound
+from store.lookup import owned, page
+from store.tables import documents, runs
+
+
+def get_run(database: Database, owner: str, run_id: str) -> Record:
+    return owned(database, runs, "run", owner, run_id)
+
+
+def list_runs(
+    database: Database, owner: str, cursor: str | None, limit: int, **equal_to: str | None
+) -> tuple[Sequence[Record], str | None]:
+    filters = [runs.c[column] == value for column, value in equal_to.items() if value is not None]
+    return page(database, runs, owner, cursor, limit, *filters)
+
+
+def _document(database: Database, run_id: str, column: str) -> bytes:
+    row = database.row(select(documents.c[column]).where(documents.c.run_id == run_id))
+    if row is None:
+        raise NotFound(f"run {run_id} was deleted")
+    return bytes(row[0])
+
+
+def scenario_of(database: Database, run_id: str) -> bytes:
+    return _document(database, run_id, "scenario")
+
+
+def result_of(database: Database, run: Record) -> bytes:
+    if run.status != "succeeded":
+        cause = f" ({run.error['message']})" if run.error else ""
+        raise Conflict(f"run {run.id} has no result: its status is {run.status}{cause}")
+    return _document(database, run.id, "result")
+
+
+def cancel_run(database: Database, run: Record) -> None:
+    lifecycle.cancel(database, runs.c.id == run.id)
+
+
+def check_ended(run: Record) -> None:
+    if run.status in lifecycle.ACTIVE:
+        raise Conflict(f"run {run.id} is still {run.status}: wait for it to end, or cancel it first")
+
+
+def delete_run(database: Database, run: Record) -> None:
+    check_ended(run)
+    database.change(delete(runs).where(runs.c.id == run.id))

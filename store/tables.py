@@ -1,0 +1,138 @@
+"""The tables. Any change here needs a new migration.
+
+Times are seconds since 1970 by the database's clock, so that machines whose clocks differ agree on a lease.
+"""
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+_Serial = BigInteger().with_variant(Integer, "sqlite")
+_Json = JSON(none_as_null=True)
+
+batches = Table(
+    "batches",
+    metadata,
+    Column("seq", _Serial, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("owner", Text, nullable=False),
+    Column("name", Text),
+    Column("size", Integer, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Index(None, "owner", "seq"),
+)
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("seq", _Serial, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("owner", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("name", Text),
+    Column("request_id", Text),
+    Column("batch_id", Text, ForeignKey("batches.id", ondelete="CASCADE")),
+    Column("batch_index", Integer),
+    Column("inputs", _Json),  # what sets this run apart from the others of its batch
+    Column("rerun_of", Text),  # no foreign key: the original may be deleted
+    Column("original_sha256", Text),
+    Column("status", Text, nullable=False),
+    Column("turn", Integer, nullable=False),  # queued runs start in the order of (turn, seq)
+    Column("progress", _Json),
+    Column("attempts", Integer, nullable=False, server_default="0"),
+    Column("lost_attempts", Integer, nullable=False, server_default="0"),
+    Column("worker", Text),
+    Column("claim", Text),
+    Column("lease_ends_at", Double),
+    Column("announced_at", Double, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("started_at", Double),
+    Column("finished_at", Double),
+    Column("error", _Json),
+    Column("headline", _Json),
+    Column("versions", _Json),
+    Column("scenario_sha256", Text, nullable=False),
+    Column("result_sha256", Text),
+    Index(None, "status", "turn", "seq"),
+    Index(None, "owner", "seq"),
+    Index(None, "owner", "status", "seq"),
+    Index(None, "owner", "kind", "seq"),
+    Index(None, "batch_id", "seq"),
+)
+
+# Apart from `runs`, so that polling and heartbeats never touch large values. Bytes, so that hashes hold.
+documents = Table(
+    "documents",
+    metadata,
+    Column("run_id", Text, ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("scenario", LargeBinary, nullable=False),
+    Column("result", LargeBinary),
+)
+
+idempotency_keys = Table(
+    "idempotency_keys",
+    metadata,
+    Column("owner", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("request_sha256", Text, nullable=False),
+    Column("run_id", Text, ForeignKey("runs.id", ondelete="CASCADE"), index=True),
+    Column("batch_id", Text, ForeignKey("batches.id", ondelete="CASCADE"), index=True),
+)
+
+datasets = Table(
+    "datasets",
+    metadata,
+    Column("seq", _Serial, primary_key=True),
+    Column("owner", Text, nullable=False),
+    Column("id", Text),  # the SHA-256 of the content; null while chunks are being written or deleted
+    Column("name", Text),
+    Column("size_bytes", BigInteger, nullable=False),
+    Column("created_at", Double, nullable=False),
+    UniqueConstraint("owner", "id"),
+)
+
+dataset_chunks = Table(
+    "dataset_chunks",
+    metadata,
+    Column("dataset_seq", _Serial, ForeignKey("datasets.seq", ondelete="CASCADE"), primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+)
+
+dataset_uses = Table(
+    "dataset_uses",
+    metadata,
+    Column("run_id", Text, ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("dataset_seq", _Serial, ForeignKey("datasets.seq"), primary_key=True, index=True),
+)
+
+# Running totals for the metrics. They outlive the runs that they count, so that counters never fall.
+tallies = Table(
+    "tallies",
+    metadata,
+    Column("event", Text, primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("bucket", Integer, primary_key=True),
+    Column("times", BigInteger, nullable=False),
+    Column("seconds", Double, nullable=False),
+)

@@ -1,0 +1,67 @@
+import csv
+import json
+import subprocess
+from uuid import uuid4
+
+from tests.deployment import small
+from tests.servers import eventually, free_port
+from tests.support import LEADLINE, environment, leadline, run
+
+
+def write(folder, name, document):
+    (folder / f"{name}.json").write_text(json.dumps(document))
+
+
+def summary(folder):
+    with (folder / "summary.csv").open(encoding="utf-8-sig") as file:
+        return {row["file"]: row for row in csv.DictReader(file)}
+
+
+def test_an_interrupted_folder_is_finished_without_duplicating_runs(tmp_path, self_contained):
+    mark = uuid4().hex
+    (tmp_path / "fleet.csv").write_text("persons\n1000\n2500\n")
+    fleet = {"table": {"file": "fleet.csv"}, "sum_columns": ["persons"]}
+    for seed in range(12):
+        write(tmp_path, f"s{seed}", small(name=mark, seed=seed, trials=300_000, fleet=fleet))
+
+    def runs():
+        return [run for run in self_contained.api.get("/v1/runs").json()["items"] if run["name"] == mark]
+
+    arguments = ["submit", str(tmp_path), "--wait", "--url", self_contained.url]
+    with subprocess.Popen([*LEADLINE, *arguments], env=environment(), stdout=subprocess.DEVNULL) as first:
+        eventually(runs, every_s=0.01)
+        first.kill()
+    assert leadline(*arguments).returncode == 0
+    assert len(runs()) == len(summary(tmp_path / "results")) == 12
+    inline = run(small(seed=7, trials=300_000, fleet={"persons_on_board": [1000, 2500]}))
+    assert json.loads((tmp_path / "results" / "s7.json").read_text())["gcaf_usd"] == inline["gcaf_usd"]
+
+    write(tmp_path, "s7", small(name=mark, trials=-1))
+    write(tmp_path, "s8", small(name=mark))
+    done = leadline(*arguments)
+    assert (done.returncode, len(runs())) == (2, 13)
+    assert "s7.json: trials" in done.stderr
+    assert summary(tmp_path / "results")["s7.json"]["status"] == "refused"
+    assert not (tmp_path / "results" / "s7.json").exists()
+
+
+def test_a_batch_file_gives_its_table_and_a_label_runs_it_anew(tmp_path, self_contained):
+    write(tmp_path, "sweep", {"scenario": small(), "sweep": {"seed": [1, 2]}})
+    ids = []
+    for label in ("a", "a", "b"):
+        done = leadline("submit", "sweep.json", "--out", "out", "--label", label, cwd=tmp_path, url=self_contained.url)
+        assert done.returncode == 0, done.stderr
+        ids.append(summary(tmp_path / "out")["sweep.json"]["id"])
+    assert ids[0] == ids[1] != ids[2]
+    assert (tmp_path / "out" / "sweep.table.csv").read_text().count("succeeded") == 2
+
+
+def test_results_never_replace_their_scenarios(tmp_path, self_contained):
+    write(tmp_path, "a", small())
+    done = leadline("submit", tmp_path, "--out", tmp_path, url=self_contained.url)
+    assert (done.returncode, json.loads((tmp_path / "a.json").read_text())) == (2, small())
+
+
+def test_no_service_is_one_clear_message(tmp_path):
+    done = leadline("submit", tmp_path, "--url", f"http://127.0.0.1:{free_port()}")
+    assert (done.returncode, "leadline serve" in done.stderr) == (2, True)

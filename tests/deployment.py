@@ -1,0 +1,119 @@
+"""A Leadline service as real processes, and a client for it."""
+
+import json
+from contextlib import suppress
+
+import httpx
+
+from engine.examples import example
+from tests.servers import Process, eventually, free_port
+from tests.support import LEADLINE, environment, leadline
+
+
+def small(**changes):
+    """A scenario that takes a few milliseconds."""
+    return example("gcaf-cruise") | {"trials": 1000} | changes
+
+
+def endless(**changes):
+    """A scenario that outlasts any test, on a service started with `ENDLESS_ALLOWED`."""
+    return small(trials=200_000_000, **changes)
+
+
+ENDLESS_ALLOWED = {"max_trials": 200_000_000, "threads": 1}
+
+
+class Api(httpx.Client):
+    def __init__(self, url, key=None):
+        super().__init__(base_url=url, timeout=90, headers={"X-API-Key": key} if key else {}, trust_env=False)
+
+    def wait_for(self, server):
+        """Wait until the process that was started to serve this address answers."""
+
+        def answers():
+            server.check_alive()
+            with suppress(httpx.TransportError):
+                return self.get("/healthz").is_success
+
+        eventually(answers)
+
+    def submit(self, scenario, path="/v1/runs"):
+        reply = self.post(path, json=scenario)
+        assert reply.status_code == 202, reply.text
+        return reply.json()
+
+    def now(self, run):
+        return self.get(run["links"]["self"]).raise_for_status().json()
+
+    def when(self, run, condition):
+        """The run or batch, once it meets the condition."""
+        return eventually(lambda: state if condition(state := self.now(run)) else None)
+
+    def ended(self, run):
+        return self.when(run, lambda state: state["status"] not in ("queued", "running"))
+
+    def under_way(self, run):
+        return self.when(run, lambda state: state["status"] == "running" and state["progress"]["fraction"] > 0)
+
+    def result(self, scenario):
+        run = self.ended(self.submit(scenario))
+        assert run["status"] == "succeeded", run["error"]
+        return self.get(run["links"]["result"]).json()
+
+    def upload(self, content, name="file"):
+        return {"dataset": self.post("/v1/datasets", params={"name": name}, content=content).json()["id"]}
+
+    def metric(self, sample):
+        lines = self.get("/metrics").text.splitlines()
+        return sum(float(line.split()[-1]) for line in lines if line.startswith(sample))
+
+
+class Deployment:
+    """`leadline serve` with the given settings, and any workers added. Use it in a `with`."""
+
+    def __init__(self, folder, *, migrated=True, **settings):
+        self.folder, self.port = folder, free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.settings = {"data_dir": folder / "data", **settings}
+        self.workers = []
+        if migrated and "broker_url" in settings:
+            assert leadline("migrate", **self.settings).returncode == 0
+        self.server = self._start("api", ["serve", "--port", self.port], {})
+        self.api = Api(self.url)
+
+    def _start(self, name, arguments, settings):
+        variables = environment(**self.settings | settings) | {"TMPDIR": str(self.folder)}
+        return Process([*LEADLINE, *arguments], self.folder / f"{name}-{self.port}.log", env=variables, cwd=self.folder)
+
+    def add_worker(self, **settings):
+        self.workers.append(self._start(f"worker{len(self.workers)}", ["worker"], settings))
+        return self.workers[-1]
+
+    def wait_for_api(self):
+        self.api.wait_for(self.server)
+
+    def log_lines(self):
+        lines = "".join(process.output() for process in (self.server, *self.workers)).splitlines()
+        return [json.loads(line) for line in lines if line.startswith("{") and line.endswith("}")]
+
+    def pid_running(self, run, attempt=1):
+        """The pool process that took up a run."""
+
+        def starts():
+            found = [x for x in self.log_lines() if x["message"] == "run started" and x["run_id"] == run["id"]]
+            return sorted(found, key=lambda line: line["time"])[attempt - 1 :]
+
+        return eventually(starts)[0]["pid"]
+
+    def __enter__(self):
+        try:
+            self.wait_for_api()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.api.close()
+        for process in (self.server, *self.workers):
+            process.kill()

@@ -1,0 +1,39 @@
+"""The built wheel, installed outside the checkout with only its declared dependencies."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from engine import examples
+from tests.deployment import Api
+from tests.servers import Process, free_port
+from tests.support import ROOT, environment
+
+
+@pytest.mark.skipif(not os.environ.get("CI"), reason="downloads every dependency again; set CI=true to run it")
+def test_the_wheel_serves_and_completes_every_example(tmp_path):
+    variables = {name: value for name, value in environment(concurrency=1).items() if name != "PYTHONPATH"}
+    options, programs = {"cwd": tmp_path, "env": variables | {"TMPDIR": str(tmp_path)}}, tmp_path / "venv" / "bin"
+
+    def call(*command):
+        done = subprocess.run(command, capture_output=True, text=True, **options)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    call(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
+    call(sys.executable, "-m", "venv", "venv")
+    call(programs / "pip", "install", "--constraint", ROOT / "constraints.txt", *tmp_path.glob("*.whl"))
+
+    port = free_port()
+    server = Process([programs / "leadline", "serve", "--port", port], tmp_path / "log", **options)
+    try:
+        with Api(f"http://127.0.0.1:{port}") as api:
+            api.wait_for(server)
+            assert [item["name"] for item in api.get("/v1/examples").json()["items"]] == examples.names()
+            for name in examples.names():
+                run = api.ended(api.submit(api.get(f"/v1/examples/{name}").json()))
+                assert run["status"] == "succeeded", (name, run["error"])
+            assert {api.get(path).status_code for path in ("/", "/docs", run["links"]["report"])} == {200}
+    finally:
+        server.kill()

@@ -1,0 +1,25 @@
+"""The reference cases beside the checkout, through the command line and both modes of the service."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+
+from engine.registry import kinds
+from tests.support import environment, shared
+
+
+def check_cases(*arguments):
+    variables = environment()
+    variables["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), variables["PATH"]])
+    command = [sys.executable, shared("check-cases"), *kinds(), *arguments]
+    done = subprocess.run(command, env=variables, capture_output=True, text=True, timeout=900)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_the_cases_pass_through_the_command_line():
+    check_cases()
+
+
+def test_the_cases_pass_through_the_service(service):
+    check_cases("--url", service.url)

@@ -1,0 +1,86 @@
+"""The Celery app and its one task. The worker and each of its pool processes import this, with the same settings."""
+
+import logging
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import psutil
+from celery import signals
+
+from engine.registry import load_all
+from store import lifecycle
+from store.database import UNAVAILABLE, Database, reason
+from store.logs import configure_logging, log_fields
+from store.settings import load_settings
+from worker.attempt import Attempt, Slot
+from worker.broker import TASK, celery_app
+from worker.sweeper import Sweeper
+
+log = logging.getLogger(__name__)
+
+# How the worker passes its identity to its pool processes, and tells them to hand their runs back.
+NAME_VARIABLE = "_LEADLINE_WORKER_NAME"
+SCRATCH_VARIABLE = "_LEADLINE_WORKER_SCRATCH"
+STOP_SIGNAL = signal.SIGUSR2
+
+settings = load_settings()
+app = celery_app(settings)
+_busy, _stopping = threading.Event(), threading.Event()
+
+
+@cache
+def _slot() -> Slot:
+    scratch = Path(os.environ[SCRATCH_VARIABLE])
+    for folder in scratch.iterdir():
+        if not psutil.pid_exists(int(folder.name)):
+            shutil.rmtree(folder, ignore_errors=True)
+    own = scratch / str(os.getpid())
+    own.mkdir(exist_ok=True)
+    tempfile.tempdir = str(own)
+    worker = lifecycle.Claimant(os.environ[NAME_VARIABLE], settings.concurrency, settings.lease_s)
+    return Slot(settings, Database(settings), worker, own, _stopping)
+
+
+@signals.setup_logging.connect
+def _set_up_logging(**_: Any) -> None:
+    configure_logging(settings.log_level)
+
+
+@signals.worker_process_init.connect
+def _start_pool_process(**_: Any) -> None:
+    signal.signal(STOP_SIGNAL, lambda *_: _stopping.set())
+    load_all()
+    os.nice(5)  # on a shared machine, answering requests comes first
+    threading.Thread(target=Sweeper(_slot(), _busy).run, daemon=True).start()
+
+
+@app.task(name=TASK, shared=False)
+def execute_run(run_id: str) -> None:
+    """Execute the announced run if it is still queued, then whatever is next in turn until nothing is.
+
+    So a batch needs only a few messages, and the order of work is the table's, not the broker's.
+    """
+    slot = _slot()
+    _busy.set()
+    try:
+        _work_on(slot, run_id)
+        while _work_on(slot, None):
+            pass
+    except UNAVAILABLE as error:
+        log.warning("cannot claim a run: %s", reason(error))
+    finally:
+        _busy.clear()
+
+
+def _work_on(slot: Slot, run_id: str | None) -> bool:
+    claim = None if slot.stopping.is_set() else lifecycle.claim(slot.database, slot.worker, run_id)
+    if claim:
+        with log_fields(run_id=claim.run_id, request_id=claim.request_id, kind=claim.kind):
+            Attempt(slot, claim).run()
+    return claim is not None
