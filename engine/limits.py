@@ -9,6 +9,7 @@ class Limits(BaseModel):
     max_nesting: PositiveInt = 150
     max_trials: PositiveInt = 50_000_000
     max_vertices: PositiveInt = 1_000_000
+    max_table_bytes: PositiveInt = 256 * 2**20
     max_unpacked_bytes: PositiveInt = 20 * 2**30
     max_diagram_nodes: PositiveInt = 30_000_000
 

@@ -1,0 +1,130 @@
+"""The wanted columns of a table, as text, numbers or dates."""
+
+import datetime as dt
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import BoolArray, FloatArray, IntArray
+from engine.errors import InputError
+from engine.formats.tables.dates import CENTURY_PIVOT, DateReadings, read_date
+from engine.formats.tables.grid import Cell, Grid, as_text, listed
+from engine.formats.tables.numbers import both_readings, is_ambiguous, marks_for_whole_numbers, marks_shown
+from engine.formats.tables.options import DateOrder, DecimalMark, TableOptions
+
+_ROWS_SEARCHED_FOR_A_MARK = 2000
+
+
+class Table:
+    """Columns are named as they were asked for. `warnings` grows as they are read."""
+
+    def __init__(self, grid: Grid, positions: Mapping[str, int], options: TableOptions) -> None:
+        self._grid, self._positions, self._options = grid, positions, options
+        self.lines: IntArray = np.array(grid.numbers, dtype=np.int64)
+        self.warnings = list(grid.warnings)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def has(self, column: str) -> bool:
+        return column in self._positions
+
+    def rows(self, mask: BoolArray) -> str:
+        """The chosen rows as the user sees them: "rows 3, 7, 9 and 12 more"."""
+        return listed(self.lines[mask].tolist(), self._grid.noun)
+
+    def text(self, column: str) -> list[str]:
+        """Trimmed, and empty where the cell is."""
+        texts = [as_text(cell) for cell in self._cells(column)]
+        if self._grid.encoding_warning and not all(map(str.isascii, texts)):
+            self._warn(self._grid.encoding_warning)
+        return texts
+
+    def numbers(self, column: str, *, whole: bool = False) -> FloatArray:
+        """NaN where a cell is blank or no number. `whole` says that the column counts things: 1.300 is then 1300."""
+        cells = self._cells(column)
+        readings = {cell: both_readings(cell) for cell in cells}
+        mark = self._options.decimal_mark or self._decimal_mark(column, readings, whole)
+        if mark is None:
+            values = {cell: comma if math.isnan(point) else point for cell, (point, comma) in readings.items()}
+        else:
+            values = {cell: pair[mark == ","] for cell, pair in readings.items()}
+        return np.array([values[cell] for cell in cells], dtype=np.float64)
+
+    def dates(self, column: str) -> NDArray[np.datetime64]:
+        """To the second, and NaT where a cell is blank or no date."""
+        cells = self._cells(column)
+        readings = {cell: read_date(cell) for cell in dict.fromkeys(cells)}
+        order = self._date_order(column, readings)
+        self._warn_of_dates(column, cells, readings)
+        moments = [found.month_first if order == "month_first" else found.day_first for found in readings.values()]
+        position = {cell: at for at, cell in enumerate(readings)}
+        return np.array(moments, dtype="datetime64[s]")[np.array([position[cell] for cell in cells], dtype=np.int64)]
+
+    def _cells(self, column: str) -> list[Cell]:
+        at = self._positions[column]
+        cells = (row[at] if at < len(row) else "" for row in self._grid.rows)
+        return [str(cell) if isinstance(cell, bool) else cell for cell in cells]
+
+    def _warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def _quote(self, column: str, cell: Cell) -> str:
+        return f"{as_text(cell)!r} on {self._grid.noun} {self.lines[self._cells(column).index(cell)]}"
+
+    def _decimal_mark(self, column: str, readings: dict[Cell, tuple[float, float]], whole: bool) -> DecimalMark | None:
+        """None if no cell depends on it. The column's own cells count first, then the rest of the file."""
+        doubtful = {cell: pair for cell, pair in readings.items() if is_ambiguous(pair)}
+        if not doubtful:
+            return None
+        marks = marks_shown(readings.values())
+        if not marks and whole and len(fitting := marks_for_whole_numbers(list(doubtful.values()))) == 1:
+            marks = fitting
+        if not marks:
+            cells = (cell for row in self._grid.rows[:_ROWS_SEARCHED_FOR_A_MARK] for cell in row)
+            marks = marks_shown(map(both_readings, cells))
+            if self._grid.delimiter == "," and marks != {","}:
+                marks = {"."}
+        if len(marks) == 1:
+            return marks.pop()
+        cell, (point, comma) = next(iter(doubtful.items()))
+        message = f"in column {column!r}, {self._quote(column, cell)} could be {point:g} or {comma:g}"
+        raise InputError(f'{message}: give the decimal mark here, as "." or ","', "decimal_mark")
+
+    def _date_order(self, column: str, readings: dict[Cell, DateReadings]) -> DateOrder:
+        shown: dict[DateOrder, Cell] = {}
+        for cell, found in readings.items():
+            if bool(found.day_first) != bool(found.month_first):
+                shown.setdefault("day_first" if found.day_first else "month_first", cell)
+        if len(shown) == 2:
+            one, other = (self._quote(column, shown[order]) for order in ("day_first", "month_first"))
+            message = f"in column {column!r}, {one} has the day first and {other} the month: write all dates alike"
+            raise InputError(message, "table")
+        given = self._options.date_order
+        for order, cell in shown.items():
+            if given not in (None, order):
+                raise InputError(f"is {given}, but column {column!r} has {self._quote(column, cell)}", "date_order")
+            return order
+        doubtful = next((cell for cell, found in readings.items() if found.is_ambiguous), None)
+        if given is None and doubtful is not None:
+            message = f"in column {column!r}, day and month cannot be told apart, as in {self._quote(column, doubtful)}"
+            raise InputError(f'{message}: give the order here, as "day_first" or "month_first"', "date_order")
+        return given or "day_first"
+
+    def _warn_of_dates(self, column: str, cells: list[Cell], readings: dict[Cell, DateReadings]) -> None:
+        if any(found.short_year for found in readings.values()):
+            years = f"{1900 + CENTURY_PIVOT} to {1999 + CENTURY_PIVOT}"
+            self._warn(f"In column {column!r}, years of two digits were taken to lie in {years}.")
+        if (no_day := np.array([readings[cell].no_day for cell in cells], dtype=bool)).any():
+            self._warn(f"In column {column!r}, a year or month alone was read as its first day ({self.rows(no_day)}).")
+        # Excel, opening day-first text in a month-first locale, swaps what it can and leaves the rest as text.
+        typed = [cell for cell in readings if isinstance(cell, dt.date)]
+        left_as_text = any(bool(found.day_first) != bool(found.month_first) for found in readings.values())
+        if left_as_text and typed and all(cell.day <= 12 for cell in typed):
+            self._warn(
+                f"Column {column!r} mixes dates and text, and none of the dates is after the 12th of a month. "
+                "The spreadsheet may have swapped their days and months: check them against the source."
+            )
