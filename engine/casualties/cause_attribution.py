@@ -1,0 +1,72 @@
+"""`cause_attribution`: what the accidents of unknown cause most likely were."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from engine.casualties.attribution_result import (
+    CauseAttributionResult,
+    CausePosterior,
+    ClaimProbability,
+    SeverityClassTally,
+)
+from engine.casualties.attribution_scenario import CauseAttributionScenario, CauseClaim, KnownCause, UnknownAccidents
+from engine.casualties.posterior import Posterior
+from engine.casualties.records import listed
+from engine.context import Context
+from engine.errors import InputError
+from engine.registry import Analysis
+
+
+def run(scenario: CauseAttributionScenario, context: Context) -> CauseAttributionResult:
+    causes, unknown = scenario.causes or [], scenario.unknown or {}
+    posterior = Posterior(causes, unknown, scenario.confidence, context.stage(0.1, 0.8))
+    members = {cause.name: [cause.name] for cause in causes} | {group.name: group.causes for group in scenario.groups}
+    claims = []
+    for index, claim in enumerate(scenario.claims):
+        found = posterior.of(claim.name, {cause for name in claim.causes for cause in members[name]})
+        claims.append(ClaimProbability(name=claim.name, probability=_probability(claim, found, f"claims.{index}")))
+    classes = {
+        name: SeverityClassTally(
+            known_accidents=sum(cause.known.get(name, 0) for cause in causes),
+            unknown_accidents=accidents.count,
+            unknown_fatalities=accidents.total,
+        )
+        for name, accidents in posterior.classes.items()
+    }
+    return CauseAttributionResult(
+        warnings=_cautions(causes, unknown, classes) + posterior.warnings,
+        confidence=scenario.confidence,
+        classes=classes,
+        causes=[posterior.of(cause.name, {cause.name}) for cause in causes],
+        groups=[posterior.of(group.name, group.causes) for group in scenario.groups],
+        claims=claims,
+    )
+
+
+def _probability(claim: CauseClaim, found: CausePosterior, path: str) -> float:
+    if claim.at_least is None and claim.at_most is None:
+        return found.probability_all_unknown
+    count = found.fatalities if claim.quantity == "fatalities" else found.accidents
+    if count is None or count.distribution is None:
+        message = "needs the distribution of deaths: give the deaths of each cause and of each unknown accident"
+        raise InputError(message, f"{path}.quantity")
+    first = 0 if claim.quantity == "unknown_accidents" else count.known
+    least, most = claim.at_least or 0, math.inf if claim.at_most is None else claim.at_most
+    return min(math.fsum(p for value, p in enumerate(count.distribution, first) if least <= value <= most), 1.0)
+
+
+def _cautions(
+    causes: Sequence[KnownCause], unknown: Mapping[str, UnknownAccidents], classes: Mapping[str, SeverityClassTally]
+) -> list[str]:
+    warnings = []
+    for name, tally in classes.items():
+        if name not in unknown:
+            warnings.append(f"The class {name!r} is not under unknown, so none of its accidents is taken as unknown.")
+        elif tally.unknown_accidents and not tally.known_accidents:
+            warnings.append(f"No accident of the class {name!r} has a known cause: its unknown ones are shared evenly.")
+    if without := [cause.name for cause in causes if cause.deaths is None]:
+        warnings.append(f"No deaths are given for the known accidents of {listed(without)}: they get no death figure.")
+    return warnings
+
+
+ANALYSIS = Analysis(CauseAttributionScenario, CauseAttributionResult, run)
