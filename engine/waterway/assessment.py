@@ -22,7 +22,7 @@ from engine.waterway.reductions import Reductions
 from engine.waterway.repair import MAX_REACH_M, RepairCurve
 from engine.waterway.scenario import IwrapScenario
 from engine.waterway.streams import Stream, leg_lines, projection_of, streams_of, type_reduction
-from engine.waterway.sweep import Strikes
+from engine.waterway.strikes import Strikes
 from engine.waterway.tally import Tally
 
 # For each stream of a leg: its powered strikes in both categories, and its drifting ones.
@@ -96,21 +96,12 @@ class Assessor:
         )
 
     def _add_strikes(self, found: Assessment, reductions: Reductions, context: Context) -> None:
-        is_structure = found.chart.stretch_is_structure
         for index, group in groupby(found.streams, lambda stream: stream.leg_index):
             streams = list(group)
             context.progress(index / len(found.lines), f"Groundings and allisions from leg {streams[0].leg.id}")
             for stream, (powered, drifted) in zip(streams, self._leg_strikes(found, streams, context), strict=True):
-                turning = turning_share(stream, found.routes.get(stream.destination, ()))
-                for accident, targets in zip(POWERED, (~is_structure, is_structure), strict=True):
-                    for category, share, waypoint in ((1, 1.0, None), (2, turning, stream.destination)):
-                        divisors = reductions.of_stream(stream, accident, waypoint, category)
-                        hits = powered[category - 1].on(targets)
-                        found.tally.add_powered(accident, category, stream, share * stream.per_year, divisors, hits)
-                errors = drifted.grounding_error, drifted.allision_error
-                for accident, targets, error in zip(DRIFTING, (~is_structure, is_structure), errors, strict=True):
-                    divisors = reductions.of_stream(stream, accident)
-                    found.tally.add_drifting(accident, stream, divisors, drifted.strikes.on(targets), error)
+                _add_powered(found, reductions, stream, powered)
+                _add_drifting(found, reductions, stream, drifted)
 
     def _leg_strikes(self, found: Assessment, streams: Sequence[Stream], context: Context) -> _LegStrikes:
         """Shares of ships do not depend on how many there are, so a leg that differs only in that is not redone."""
@@ -141,3 +132,17 @@ class Assessor:
                 f"where a share of {self._curve.beyond_reach:.2g} of the ships is not yet repaired."
             )
         return warnings
+
+
+def _add_powered(found: Assessment, reductions: Reductions, stream: Stream, strikes: tuple[Strikes, Strikes]) -> None:
+    turning = turning_share(stream, found.routes.get(stream.destination, ()))
+    for category, share, waypoint in ((1, 1.0, None), (2, turning, stream.destination)):
+        for accident, hits in zip(POWERED, strikes[category - 1].split(found.chart), strict=True):
+            divisors = reductions.of_stream(stream, accident, waypoint, category)
+            found.tally.add_powered(accident, category, stream, share * stream.per_year, divisors, hits)
+
+
+def _add_drifting(found: Assessment, reductions: Reductions, stream: Stream, drifted: Drifted) -> None:
+    errors = drifted.grounding_error, drifted.allision_error
+    for accident, hits, error in zip(DRIFTING, drifted.strikes.split(found.chart), errors, strict=True):
+        found.tally.add_drifting(accident, stream, reductions.of_stream(stream, accident), hits, error)

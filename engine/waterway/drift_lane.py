@@ -66,12 +66,12 @@ class DriftLane:
         self, u: FloatArray, low: FloatArray, high: FloatArray, hit: FloatArray, curve: RepairCurve
     ) -> "Approach":
         """∫ f(w) S(hit − w) dw / leg length from `low` to `high`: each band's exact share times its mean S."""
-        w = self._band_edges(u, self._steps[:, None]).clip(low, high)
-        shares = self._shares[:, None].clip(self._share_before(u, low), self._share_before(u, high))
+        w = np.minimum(np.maximum(self._band_edges(u, self._steps[:, None]), low), high)
+        first, last = self._share_before(u, w[:: len(w) - 1])
+        shares = np.minimum(np.maximum(self._shares[:, None], first), last)
         beyond = curve.integral_beyond(hit - w)
-        running = np.zeros(w.shape)
-        np.cumsum(_band(np.diff(shares, axis=0), np.diff(beyond, axis=0), np.diff(w, axis=0)), 0, out=running[1:])
-        return Approach(u, hit, w, shares, beyond, running * self._per_m)
+        bands = _band(shares[1:] - shares[:-1], beyond[1:] - beyond[:-1], w[1:] - w[:-1])
+        return Approach(u, hit, w, shares, beyond, bands, bands.sum(axis=0) * self._per_m)
 
     def up_to(self, approach: "Approach", gaps: IntArray, stop: FloatArray, curve: RepairCurve) -> FloatArray:
         """The same integral for some of its gaps, from `low` only as far as `stop`."""
@@ -81,7 +81,8 @@ class DriftLane:
         at = band * len(approach.u) + gaps
         share = self._share_before(u, stop) - approach.shares.take(at)
         beyond = curve.integral_beyond(approach.hit[gaps] - stop) - approach.beyond.take(at)
-        return np.asarray(approach.running.take(at) + _band(share, beyond, stop - approach.w.take(at)) * self._per_m)
+        before = (np.cumsum(approach.bands, axis=0) - approach.bands).take(at)
+        return np.asarray((before + _band(share, beyond, stop - approach.w.take(at))) * self._per_m)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +94,8 @@ class Approach:
     w: FloatArray
     shares: FloatArray
     beyond: FloatArray
-    running: FloatArray  # the integral so far
-
-    @property
-    def whole(self) -> FloatArray:
-        return np.asarray(self.running[-1])
+    bands: FloatArray  # each band's share times its mean S
+    whole: FloatArray  # the integral over each gap
 
 
 def _band(share: FloatArray, integral: FloatArray, width: FloatArray) -> FloatArray:

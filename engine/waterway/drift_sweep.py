@@ -1,6 +1,5 @@
 """The blackouts on one leg that end on each hazard, for one direction of drift."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,16 +9,13 @@ from engine.arrays import FloatArray, IntArray
 from engine.context import Context
 from engine.waterway.chart import Chart
 from engine.waterway.drift_lane import Approach, DriftLane
+from engine.waterway.drift_lines import lay_lines
 from engine.waterway.drift_settings import WaterwayDrift
 from engine.waterway.projection import LegLine
 from engine.waterway.repair import RepairCurve
 from engine.waterway.streams import Stream
-from engine.waterway.sweep import Bounds, Edges, Hazards, Profile, add_shares, edges_within, profiles
-
-_GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
-_STRIP_M = 800.0
-_FEWEST_STRIPS, _MOST_STRIPS = 12, 200
-_VERTICES = 48
+from engine.waterway.strikes import StrikeTally
+from engine.waterway.sweep import Bounds, Hazards, Profile, edges_within, profiles
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +71,7 @@ class _Lines:
 
 @dataclass(frozen=True, eq=False)
 class DriftSweep:
-    """Adds to `shares`, a table of the drifters by the chart's stretches. Each `level` halves the steps."""
+    """Adds the drifters' strikes to `tally`. Each `level` halves the steps."""
 
     chart: Chart
     line: LegLine
@@ -83,7 +79,7 @@ class DriftSweep:
     curve: RepairCurve
     anchor_probability: float
     level: int
-    shares: FloatArray
+    tally: StrikeTally
 
     def add_direction(self, lanes: Sequence[DriftLane], turn: float, weight: float, context: Context) -> None:
         w, u = np.concatenate([lane.corners() for lane in lanes], axis=2)
@@ -96,30 +92,11 @@ class DriftSweep:
         edges = edges_within(self.chart, wanted, self.line, turn, ahead, across)
         if not len(edges.index):
             return
-        bounds = np.unique(np.concatenate([u[:, ::2].ravel(), *self._strip_bounds(edges, ahead, across)]).clip(*across))
-        widths = np.diff(bounds)
-        at = np.sort((bounds[:-1, None] + widths[:, None] * _GAUSS_NODES).ravel())
+        at, widths = lay_lines(edges, u[:, ::2].ravel(), ahead, across, self.level)
         extents = [lane.extent(at) for lane in lanes]
-        lines = _Lines(at, np.repeat(weight * widths / 2, 2), lanes, extents, self.chart.stretch[edges.index])
+        lines = _Lines(at, weight * widths, lanes, extents, self.chart.stretch[edges.index])
         for profile in profiles(self.chart, edges, at, ahead, context):
             self._add_profile(self._unshadowed(profile, lines), lines, ahead)
-
-    def _strip_bounds(self, edges: Edges, ahead: Bounds, across: Bounds) -> list[FloatArray]:
-        """Even steps, both sides of every polygon so that none is missed, and the vertices that matter most."""
-        strips = int(np.clip((across[1] - across[0]) / _STRIP_M, _FEWEST_STRIPS, _MOST_STRIPS)) * 2**self.level
-        first = np.flatnonzero(np.diff(edges.polygon, prepend=-1))
-        low, high = np.minimum(*edges.across), np.maximum(*edges.across)
-        w, u = edges.ahead[0], edges.across[0]
-        inside = np.flatnonzero((w > ahead[0]) & (w < ahead[1]) & (u > across[0]) & (u < across[1]))
-        rising = edges.across[1] > edges.across[0]
-        headland = rising != np.roll(rising, 1)  # the distance to the shore jumps only where an outline turns back
-        ranked = inside[np.argsort(w[inside] + (ahead[1] - ahead[0]) * ~headland[inside], kind="stable")]
-        return [
-            np.linspace(*across, strips + 1),
-            np.minimum.reduceat(low, first),
-            np.maximum.reduceat(high, first),
-            u[ranked[: _VERTICES * 3**self.level]],
-        ]
 
     def _unshadowed(self, profile: Profile, lines: _Lines) -> Profile:
         """Without what lies before the lanes, or behind a hazard past them that stops every class."""
@@ -135,7 +112,7 @@ class DriftSweep:
     def _add_profile(self, profile: Profile, lines: _Lines, ahead: Bounds) -> None:
         ground = AnchoringGround(profile, self.drifters.anchor_depth, ahead)
         for classes, hazards in profile.hazard_sets(self.drifters.needed_depth, self.drifters.air_draught):
-            open_from = np.where(np.diff(hazards.line, prepend=-1) == 0, np.roll(hazards.end, 1), -np.inf)
+            open_from = np.append(-np.inf, np.where(hazards.line[1:] == hazards.line[:-1], hazards.end[:-1], -np.inf))
             for number, (lane, (entry, leaving)) in enumerate(zip(lines.lanes, lines.extents, strict=True)):
                 ships = classes[self.drifters.lane[classes] == number]
                 if not len(ships):
@@ -149,7 +126,7 @@ class DriftSweep:
                     approach = lane.approach(lines.u[line], low[gaps], high[gaps], hazards.start[gaps], self.curve)
                     struck = approach.whole - self._anchored(lane, approach, ground, ships, line)
                     stretch = lines.edge_stretch[profile.spans.edges[0, hazards.span[gaps]]]
-                    add_shares(self.shares, ships, stretch, struck * lines.weight[line])
+                    self.tally.add(ships, stretch, struck * lines.weight[line])
 
     def _add_aground(
         self,
@@ -167,7 +144,7 @@ class DriftSweep:
             line, span, low, high = hazards.line[inside], hazards.span[inside], low[inside], high[inside]
             edge = profile.spans.edges[((low + high) / 2 > profile.spans.middle[span]).astype(int), span]
             struck = self.curve.at_start * lane.starting(lines.u[line], low, high)
-            add_shares(self.shares, ships, lines.edge_stretch[edge], struck * lines.weight[line])
+            self.tally.add(ships, lines.edge_stretch[edge], struck * lines.weight[line])
 
     def _anchored(
         self, lane: DriftLane, approach: Approach, ground: AnchoringGround, ships: IntArray, line: IntArray

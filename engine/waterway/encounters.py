@@ -14,7 +14,8 @@ from engine.waterway.lateral import LateralNormal, Mixture
 from engine.waterway.ships import YEAR_S
 from engine.waterway.streams import Ships, Stream
 
-_MOST_WIDTHS = 32
+_FEW_WIDTHS, _MOST_WIDTHS = 8, 100
+_SLIGHT_BEND = 0.002  # a second difference this small keeps interpolation within 0.03%
 
 
 def head_on_candidates(first: Stream, second: Stream) -> FloatArray:
@@ -58,10 +59,19 @@ def overlap_probability(first: Mixture, second: Mixture, half_beams: FloatArray,
         each = special.ndtr((widths - mean) / sd) - special.ndtr((-widths - mean) / sd)
         shares = (np.outer(first.weights, second.weights).reshape(-1, 1) * each).sum(axis=0)
     else:
-        # P/b is a mean density, and so smooth in b that many widths can be read off a few.
-        nodes = widths if len(widths) <= _MOST_WIDTHS else np.linspace(widths[0], widths[-1], _MOST_WIDTHS)
-        shares = widths * np.interp(widths, nodes, [_overlap(first, second, b, sign) / b for b in nodes])
+        shares = _overlaps(first, second, widths, sign)
     return np.asarray(shares[places].reshape(half_beams.shape))
+
+
+def _overlaps(first: Mixture, second: Mixture, widths: FloatArray, sign: int) -> FloatArray:
+    """P/b is a mean density. Where it changes slowly with b, many widths are read off a few."""
+    if len(widths) > _FEW_WIDTHS:
+        nodes = np.linspace(widths[0], widths[-1], _FEW_WIDTHS)
+        densities = np.array([_overlap(first, second, b, sign) / b for b in nodes])
+        if (np.abs(np.diff(densities, 2)) <= _SLIGHT_BEND * densities[1:-1]).all():
+            return np.asarray(widths * np.interp(widths, nodes, densities))
+    nodes = widths if len(widths) <= _MOST_WIDTHS else np.linspace(widths[0], widths[-1], _MOST_WIDTHS)
+    return np.asarray(widths * np.interp(widths, nodes, [_overlap(first, second, b, sign) / b for b in nodes]))
 
 
 def _overlap(first: Mixture, second: Mixture, half_beam: float, sign: int) -> float:

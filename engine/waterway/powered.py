@@ -7,7 +7,8 @@ from engine.arrays import FloatArray
 from engine.context import Context
 from engine.waterway.chart import Chart
 from engine.waterway.streams import Stream
-from engine.waterway.sweep import Bounds, Edges, Strikes, add_shares, edges_within, profiles
+from engine.waterway.strikes import Strikes, StrikeTally
+from engine.waterway.sweep import Bounds, Edges, edges_within, profiles
 
 _MOST_CHECKS = 30  # past this many position checks, the chance that none was made is below 1e-13
 
@@ -26,7 +27,7 @@ def powered_strikes(chart: Chart, stream: Stream, context: Context) -> tuple[Str
     edges = edges_within(chart, wanted, stream.line, 0.0, ahead, (low, high))
     bounds = np.unique(_strip_bounds(chart, stream, edges, ahead).clip(low, high))
     shares, widths = np.diff(stream.lateral.cdf(bounds)), np.diff(bounds)
-    on_leg, past_end = np.zeros((2, len(runs), len(chart.stretch_area)))
+    on_leg, past_end = StrikeTally(len(runs)), StrikeTally(len(runs))
     for profile in profiles(chart, edges, bounds[:-1] + widths / 2, ahead, context):
         for classes, hazards in profile.hazard_sets(stream.needed_depth, stream.air_draught):
             first = np.flatnonzero(np.diff(hazards.line, prepend=-1))
@@ -34,11 +35,11 @@ def powered_strikes(chart: Chart, stream: Stream, context: Context) -> tuple[Str
             # A ship that starts inside a hazard counts to the nearer of its shores.
             edge = profile.spans.edges[(hazards.start[first] > profile.spans.middle[span]).astype(int), span]
             stretch, past = chart.stretch[edges.index[edge]], distance > 0
-            add_shares(on_leg, classes, stretch[~past], shares[strip[~past]])
+            on_leg.add(classes, stretch[~past], shares[strip[~past]])
             change = np.abs(edges.slope[edge] * widths[strip])
             unchecked = mean_unchecked(distance[past], change[past], runs[classes, None])
-            add_shares(past_end, classes, stretch[past], shares[strip[past]] * unchecked)
-    return Strikes.from_table(on_leg), Strikes.from_table(past_end)
+            past_end.add(classes, stretch[past], shares[strip[past]] * unchecked)
+    return on_leg.strikes(), past_end.strikes()
 
 
 def mean_unchecked(middle: FloatArray, change: FloatArray, run: FloatArray) -> FloatArray:

@@ -7,7 +7,6 @@ ships, so one serves every class.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self
 
 import numpy as np
 
@@ -83,37 +82,13 @@ class Hazards:
     span: IntArray
 
 
-@dataclass(frozen=True, eq=False)
-class Strikes:
-    """The share of each class of a stream that strikes each stretch of the chart. Zeros are left out."""
-
-    ship_class: IntArray
-    stretch: IntArray
-    share: FloatArray
-
-    @classmethod
-    def from_table(cls, shares: FloatArray) -> Self:
-        ship_class, stretch = np.nonzero(shares > 0)
-        return cls(ship_class, stretch, shares[ship_class, stretch])
-
-    def on(self, stretches: BoolArray) -> "Strikes":
-        kept = stretches[self.stretch]
-        return Strikes(self.ship_class[kept], self.stretch[kept], self.share[kept])
-
-
-def add_shares(table: FloatArray, classes: IntArray, stretches: IntArray, shares: FloatArray) -> None:
-    """Add shares, with a row for each class or one for all, to a table of classes by stretches."""
-    cells = np.add.outer(classes * table.shape[1], stretches)
-    np.add.at(table.reshape(-1), cells.ravel(), np.broadcast_to(shares, cells.shape).ravel())
-
-
 def edges_within(chart: Chart, wanted: BoolArray, line: LegLine, turn: float, ahead: Bounds, across: Bounds) -> Edges:
     """The edges of the wanted polygons that lines through a rectangle can cross, inside it or beyond its ends."""
     centre_ahead, centre_across = line.coordinates(chart.centre, turn)
     radius = chart.radius / line.scale
     near = wanted & (centre_across + radius > across[0]) & (centre_across - radius < across[1])
     polygons = np.flatnonzero(near & (centre_ahead + radius > ahead[0]) & (centre_ahead - radius < ahead[1]))
-    polygon, index = _ranges(chart.first_edge[polygons], chart.first_edge[polygons + 1])
+    polygon, index = ranges(chart.first_edge[polygons], chart.first_edge[polygons + 1])
     ends_ahead, ends_across = line.coordinates(np.stack([chart.starts.take(index, 0), chart.ends.take(index, 0)]), turn)
     low, high = np.minimum(*ends_across), np.maximum(*ends_across)
     kept = np.flatnonzero((high > across[0]) & (low < across[1]) & (low < high))
@@ -122,7 +97,7 @@ def edges_within(chart: Chart, wanted: BoolArray, line: LegLine, turn: float, ah
     return Edges(index[kept], polygons[polygon[kept]], ends_ahead, ends_across, slope)
 
 
-def _ranges(starts: IntArray, stops: IntArray) -> tuple[IntArray, IntArray]:
+def ranges(starts: IntArray, stops: IntArray) -> tuple[IntArray, IntArray]:
     """Every whole number of several ranges, with the place of the range that it belongs to."""
     counts = stops - starts
     owner = np.repeat(np.arange(len(counts)), counts)
@@ -138,7 +113,7 @@ def profiles(chart: Chart, edges: Edges, lines: FloatArray, ahead: Bounds, conte
     bounds = [*np.flatnonzero(np.diff(batch, prepend=-1)), len(lines)]
     for low, high in pairwise(bounds):
         context.checkpoint()
-        edge, line = _ranges(first.clip(low, high), stop.clip(low, high))
+        edge, line = ranges(first.clip(low, high), stop.clip(low, high))
         position = edges.ahead[0][edge] + edges.slope[edge] * (lines[line] - edges.across[0][edge])
         if len(edge) and (profile := _profile(chart, edges, edge, line, position, ahead)):
             yield profile
@@ -173,14 +148,14 @@ def _by_polygon(polygon: IntArray) -> IntArray:
     return np.argsort(numbers.astype(np.uint16) if numbers.max() < 2**16 else numbers, kind="stable")
 
 
-def _least_cover(values: FloatArray, ranges: IntArray, size: int) -> IntArray:
+def _least_cover(values: FloatArray, cells: IntArray, size: int) -> IntArray:
     """For each of `size` cells, which range of those that cover it has the least finite value; else the last value.
 
     Each range is written as two blocks of a power of two, and blocks hand their least rank down to their halves.
     """
     finite = np.flatnonzero(values < np.inf)
     ranked = np.append(finite[np.argsort(values[finite], kind="stable")], len(values) - 1)
-    starts, stops = ranges[:, ranked[:-1]]
+    starts, stops = cells[:, ranked[:-1]]
     levels = np.frexp(stops - starts)[1] - 1
     least = np.full(size, len(finite))
     for level in range(levels.max(initial=-1), -1, -1):

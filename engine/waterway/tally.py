@@ -12,7 +12,7 @@ from engine.waterway.causation import ACCIDENTS, Accident
 from engine.waterway.scenario import IwrapScenario
 from engine.waterway.ships import SHIP_TYPES
 from engine.waterway.streams import Stream
-from engine.waterway.sweep import Strikes
+from engine.waterway.strikes import Strikes
 
 # An accident type, and the paths of the inputs that a part of its frequency is proportional to.
 Term = tuple[Accident, tuple[str, ...]]
@@ -105,7 +105,7 @@ class Tally:
         for (field, rate), amount in zip(rates, per_year, strict=True):
             self.inputs[f"drift.{field}"] = rate
             self.terms[accident, (path, "traffic_factor", f"drift.{field}")] += amount
-        self.numerical_error[ACCIDENTS.index(accident)] += abs((blackouts * factor / divisors * error).sum())
+        self.numerical_error[ACCIDENTS.index(accident)] += (blackouts * factor / divisors * error).sum()
 
     def _is_set(self, cause: str) -> bool:
         return getattr(self._scenario.causation, cause) is not None
@@ -115,11 +115,9 @@ class Tally:
     ) -> FloatArray:
         """Returns the accidents a year of each class."""
         at = ACCIDENTS.index(accident)
-        candidates = ships[hits.ship_class] * hits.share
-        per_year = candidates * factors[hits.ship_class]
-        by_class = np.bincount(hits.ship_class, per_year, len(ships)).astype(float)
-        self.candidates[at] += candidates.sum()
+        by_class = ships * factors * hits.by_class
+        self.candidates[at] += (ships * hits.by_class).sum()
         self.by_leg[stream.leg_index, at] += by_class.sum()
         np.add.at(self.by_type[:, at], stream.ships.type, by_class)
-        np.add.at(self.by_stretch[:, at], hits.stretch, per_year)
+        self.by_stretch[hits.stretch, at] += ((ships * factors)[:, None] * hits.shares).sum(axis=0)
         return by_class
