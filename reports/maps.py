@@ -3,9 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from engine.arrays import FloatArray
@@ -23,6 +25,16 @@ MAP_SIZE_IN = (7.5, 6.0)
 _WIDTH_OVER_HEIGHT = 1.1
 _MOST_LABELS = 40
 _BACKING = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+_TIE = {"arrowstyle": "-", "color": palette.INK, "lw": 0.6, "shrinkA": 0, "shrinkB": 2}
+_LABEL: dict[str, Any] = {
+    "ha": "center",
+    "va": "center",
+    "size": 7.5,
+    "bbox": _BACKING,
+    "arrowprops": _TIE,
+    "zorder": 6,
+}
+_SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (-1, 1), (1, -1)])
 
 
 @dataclass(frozen=True)
@@ -44,25 +56,30 @@ class MapFrame:
         return lines
 
     def name_legs(self, waypoints: Mapping[str, Sequence[float]], legs: Sequence[WaterwayLegEnds]) -> None:
-        """Each leg's name beside its middle. Of names that would overlap, the earlier is kept."""
-        self.label([leg.id for leg in legs], self._ends(waypoints, legs).mean(axis=1))
+        """Each leg's name beside it, clear of all legs where there is room. The earlier names go first."""
+        ends = self._ends(waypoints, legs)
+        places = [[start + along * (end - start) for along in (0.5, 0.3, 0.7, 0.15, 0.85)] for start, end in ends]
+        self._place([leg.id for leg in legs], np.array(places), shapely.multilinestrings(ends))
 
     def label(self, names: Sequence[str], points: FloatArray) -> None:
         """Names beside points of the plane, leaving out those that would overlap an earlier one or leave the map."""
+        self._place(names, points[:, None], shapely.multipoints(points))
+
+    def _place(self, names: Sequence[str], places: FloatArray, avoided: shapely.Geometry) -> None:
+        """Each name at the first of its places that has room, tied to it by a short line."""
         (left, right), (bottom, top) = self.axes.get_xlim(), self.axes.get_ylim()
-        letter, line = (right - left) / 80, (top - bottom) / 30
-        taken: list[tuple[float, float, float]] = []
-        for name, (x, y) in zip(names, points, strict=True):
+        letter, line = (right - left) / 85, (top - bottom) / 32
+        room = shapely.box(left, bottom + 2.5 * line, right, top - line)
+        for name, points in islice(zip(names, places, strict=True), _MOST_LABELS):
             text = shorten(name, 20)
-            width = letter * (2 + sum(1 if character.isascii() else 1.7 for character in text))
-            start = x if x + width < right else x - width
-            clear = all(abs(y - row) > line or start > end or start + width < begin for begin, end, row in taken)
-            if clear and left < x < right and bottom + 2 * line < y < top - line and len(taken) < _MOST_LABELS:
-                taken.append((start, start + width, y))
-                offset, align = ((6, 4), "left") if start == x else ((-6, 4), "right")
-                self.axes.annotate(
-                    text, (x, y), offset, textcoords="offset points", ha=align, size=7.5, bbox=_BACKING, zorder=6
-                )
+            half = np.array([letter * (1 + sum(1 if character.isascii() else 1.7 for character in text)), line]) / 2
+            centres = (points[:, None] + _SIDES * (half + 0.6 * line)).reshape(-1, 2)
+            boxes = shapely.box(*(centres - half).T, *(centres + half).T)
+            free = np.flatnonzero(shapely.contains(room, boxes))
+            if len(free):
+                at = free[np.argmin(shapely.intersects(boxes[free], avoided))]
+                room = room.difference(boxes[at])
+                self.axes.annotate(text, points[at // len(_SIDES)], centres[at], **_LABEL)
 
     def _ends(self, waypoints: Mapping[str, Sequence[float]], legs: Sequence[WaterwayLegEnds]) -> FloatArray:
         return self.projection.to_plane([[waypoints[leg.start], waypoints[leg.end]] for leg in legs])

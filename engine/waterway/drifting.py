@@ -72,7 +72,7 @@ class _LegDrift:
     ) -> None:
         self._chart, self._streams, self._drift, self._curve, self._context = chart, streams, drift, curve, context
         self._line, self._drifters = streams[0].line, Drifters.of(streams, drift)
-        counts = _BANDS * 2 ** np.arange(_FINEST_LEVEL + 1)
+        counts = [_BANDS * 2**level for level in range(_FINEST_LEVEL + 1)]
         self._steps = [[lateral_steps(stream.lateral, count) for stream in streams] for count in counts]
 
     def refined(self, bearing: str, coarser: _Estimate | None) -> _Estimate:

@@ -13,7 +13,8 @@ from engine.waterway.causation import ACCIDENTS, COLLISIONS, DRIFTING
 from engine.waterway.intervals import Draws
 from engine.waterway.projection import LocalProjection
 from engine.waterway.results import TOTALS
-from engine.waterway.ships import SHIP_TYPES
+from engine.waterway.ships import SHIP_TYPES, YEAR_S
+from engine.waterway.tally import Tally
 
 _NEVER = 1e-100  # accidents a year that have no return period or ratio worth stating
 
@@ -142,24 +143,26 @@ def _routes(found: Assessment) -> list[results.WaterwayRouteResult]:
 
 
 def _exposure(found: Assessment) -> results.WaterwayExposure:
-    tally = found.tally
     years = np.zeros(len(SHIP_TYPES))
     for stream in found.streams:
         np.add.at(years, stream.ships.type, stream.ship_years)
+    sailing = sorted({at for stream in found.streams for at in stream.ships.type.tolist()})
+    by_type = {SHIP_TYPES[at]: results.WaterwayInvolvement(**_involvement(found.tally, years, [at])) for at in sailing}
+    return results.WaterwayExposure(by_type=by_type, **_involvement(found.tally, years, sailing))
 
-    def strikes(total: str) -> FloatArray:
-        return np.asarray(tally.by_type[:, [ACCIDENTS.index(accident) for accident in TOTALS[total]]].sum(axis=1))
 
-    columns = {
-        "ship_years_per_year": years,
-        "ships_in_collisions_per_year": (tally.striking + tally.struck).sum(axis=1),
-        "striking_per_year": tally.striking.sum(axis=1),
-        "struck_per_year": tally.struck.sum(axis=1),
-        "groundings_per_year": strikes("groundings"),
-        "allisions_per_year": strikes("allisions"),
+def _involvement(tally: Tally, years: FloatArray, types: list[int]) -> dict[str, Any]:
+    striking, struck, alone = (table[types].sum(axis=0) for table in (tally.striking, tally.struck, tally.by_type))
+    ships = _accidents(np.where(np.isin(ACCIDENTS, COLLISIONS), striking + struck, alone))
+    return {
+        "hours_per_year": years[types].sum() * YEAR_S / 3600,
+        "ship_years_per_year": years[types].sum(),
+        "per_year": ships,
+        "ships_in_collisions_per_year": ships.sum_of("collisions"),
+        "striking_per_year": striking.sum(),
+        "striking_by_accident": dict(zip(COLLISIONS, striking.tolist(), strict=False)),
+        "struck_per_year": struck.sum(),
+        "struck_by_accident": dict(zip(COLLISIONS, struck.tolist(), strict=False)),
+        "groundings_per_year": ships.sum_of("groundings"),
+        "allisions_per_year": ships.sum_of("allisions"),
     }
-    by_type = {
-        SHIP_TYPES[at]: results.WaterwayInvolvement(**{name: column[at] for name, column in columns.items()})
-        for at in sorted({at for stream in found.streams for at in stream.ships.type.tolist()})
-    }
-    return results.WaterwayExposure(by_type=by_type, **{name: column.sum() for name, column in columns.items()})

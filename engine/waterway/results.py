@@ -148,14 +148,22 @@ class WaterwayCollisionPair(Model):
 class WaterwayInvolvement(Model):
     """The time that ships spend on the legs, and how many of them have an accident. Area traffic is in neither."""
 
+    hours_per_year: float
+    """Hours that these ships spend on the legs in a year, all added together."""
     ship_years_per_year: float
-    """Ship-years spent on the legs in a year. Divide the other figures by it for rates a ship-year."""
+    """The same in years of 8,766 hours under way. Divide the other figures by it for rates a year under way."""
+    per_year: WaterwayAccidents
+    """Ships that have an accident, by accident type. In a collision each ship counts, striking or struck."""
     ships_in_collisions_per_year: float
     """Ships in a collision, striking or struck: two for each collision between ships on legs."""
     striking_per_year: float
     """Ships that strike another."""
+    striking_by_accident: dict[Accident, float]
+    """The same for each type of collision."""
     struck_per_year: float
     """Ships that are struck."""
+    struck_by_accident: dict[Accident, float]
+    """The same for each type of collision."""
     groundings_per_year: float
     """Ships that ground, under power or adrift."""
     allisions_per_year: float
