@@ -1,0 +1,104 @@
+"""`event_tree`: the risk of one ship in lives, oil and money, and the cost-effectiveness of safety measures."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from engine.context import Context
+from engine.errors import InputError
+from engine.registry import Analysis
+from engine.trees.events.appraisal import appraise, baseline_of, lifetime_cost, rank
+from engine.trees.events.cases import Case, check_ranges, check_targets
+from engine.trees.events.cautions import cautions
+from engine.trees.events.economics import Horizon, annuity
+from engine.trees.events.graph import Graph, Program
+from engine.trees.events.linking import link
+from engine.trees.events.prices import valuation_of
+from engine.trees.events.results import EventTreeAppraisal, EventTreeBaseline, EventTreeResult
+from engine.trees.events.risk import Risk, check_size, risk_of
+from engine.trees.events.scenario import EventTreeScenario
+from engine.trees.events.simulation import add_fn_band, option_spread, sensitivity, simulate, spread_of
+from engine.trees.events.steel import DuctileSteelEffect, steel_effect
+from engine.trees.events.terms import Named, Top
+from engine.trees.events.unfolding import unfold
+
+
+def run(scenario: EventTreeScenario, context: Context) -> EventTreeResult:
+    unfolded = unfold(scenario)
+    warnings = list(unfolded.warnings)
+    valuation, prices = valuation_of(scenario.prices, scenario.ship, context, warnings)
+    steels = _steel_effects(scenario, context, warnings)
+    links = link(scenario.fault_trees, unfolded, context)
+    check_targets(unfolded, links.events)
+    ratios = {at: effect.ratios() for at, effect in steels.items()}
+    case = Case(Graph(), unfolded, links.events, links.tops, ratios)
+
+    risks, packages = [], [(), *scenario.packages()]
+    for done, package in enumerate(packages):
+        context.progress(0.2 * done / len(packages), "Solving the tree")
+        changed = replace(case, package=package)
+        check_ranges(changed)
+        risks.append(risk_of(changed, links, valuation, context))
+
+    parameters = {name: case.node(Named(name)).mean for name in unfolded.parameters if name in unfolded.used}
+    check_size(sum(parameters.values()), "parameters")
+    result = EventTreeResult(
+        baseline=baseline_of(risks[0]),
+        options=[appraise(risks[0], risk, _horizon(scenario)) for risk in risks[1:]],
+        prices=prices,
+        parameters=parameters,
+        fault_trees={name: case.node(Top(name)).mean for name in links.tops},
+        trials=0,
+    )
+    for at, effect in steels.items():
+        result.options[at].ductile_steel = effect
+    rank(result.options, _thresholds(scenario))
+    if scenario.fn_limits:
+        curves: list[EventTreeBaseline | EventTreeAppraisal] = [result.baseline, *result.options]
+        for curve in curves:
+            curve.fn_region = scenario.fn_limits.region((point.fatalities, point.frequency) for point in curve.fn)
+    _add_uncertainty(result, risks, scenario, context.stage(0.2, 1))
+    result.warnings = [*warnings, *links.warnings, *cautions(result, risks)]
+    return result
+
+
+def _horizon(scenario: EventTreeScenario) -> Horizon:
+    discounted = annuity(scenario.lifetime_years, scenario.discount_rate)
+    return Horizon(discounted, discounted if scenario.discount_lives_and_oil else scenario.lifetime_years)
+
+
+def _thresholds(scenario: EventTreeScenario) -> dict[str, float | None]:
+    life = scenario.threshold_usd
+    return {"gcaf_usd": life, "ncaf_usd": life, "cats_usd": scenario.cats_threshold_usd}
+
+
+def _steel_effects(scenario: EventTreeScenario, context: Context, warnings: list[str]) -> dict[int, DuctileSteelEffect]:
+    effects = {}
+    for at, option in enumerate(scenario.options):
+        if option.ductile_steel:
+            try:
+                effects[at] = steel_effect(option.ductile_steel, context, warnings)
+            except InputError as error:
+                raise error.under(f"options.{at}.ductile_steel") from None
+    return effects
+
+
+def _add_uncertainty(
+    result: EventTreeResult, risks: Sequence[Risk], scenario: EventTreeScenario, context: Context
+) -> None:
+    baseline, horizon, seed = risks[0], _horizon(scenario), scenario.seed
+    of_options = [node for risk in risks[1:] for node in (*risk.total, lifetime_cost(risk, horizon))]
+    program = Program(baseline.case.graph, [*baseline.total, *of_options])
+    if not program.draws:
+        return
+    rows = simulate(program, seed, scenario.trials, context.stage(0, 0.6))
+    result.trials, result.baseline.uncertainty = scenario.trials, spread_of(rows[:3])
+    for option, own in zip(result.options, rows[3:].reshape(-1, 4, scenario.trials), strict=True):
+        context.progress(0.6, "Summarising the trials")
+        option.uncertainty = option_spread(rows[:3], own, horizon, _thresholds(scenario))
+    add_fn_band(result.baseline.fn, baseline, seed, scenario.trials, context)
+    if scenario.sensitivity_trials and any(node.inputs for node in baseline.total):
+        stage = context.stage(0.7, 1)
+        result.baseline.sensitivity = sensitivity(baseline, rows[:3], seed, scenario.sensitivity_trials, stage)
+
+
+ANALYSIS = Analysis(EventTreeScenario, EventTreeResult, run)
