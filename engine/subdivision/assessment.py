@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import FloatArray
-from engine.context import Context
 from engine.errors import InputError
 from engine.subdivision.bands import edges_at, slices
 from engine.subdivision.change import Change
@@ -24,7 +23,7 @@ from engine.subdivision.outcome import (
 )
 from engine.subdivision.risk import benefit_usd, fatality_rate, floodings, mean_inputs
 from engine.subdivision.scenario import SubdivisionScenario
-from engine.subdivision.trials import FEWEST_LIVES, Simulation, simulate
+from engine.subdivision.trials import FEWEST_LIVES, Simulation
 from engine.uncertainty.large_samples import LargeSample
 
 IMO_THRESHOLDS_USD = (3e6, 4e6, 6.24e6, 7.45e6, 8e6)
@@ -33,15 +32,13 @@ _MOST_BINS = 120
 _LOWEST_EDGE_USD = 1e-6
 
 
-def assess(scenario: SubdivisionScenario, change: Change, context: Context) -> GcafAssessment:
+def assess(scenario: SubdivisionScenario, change: Change, simulation: Simulation) -> GcafAssessment:
     expected = Expected.of(scenario, change)
-    simulation = simulate(scenario, change, scenario.seed, context.stage(0, 0.95))
-    context.progress(0.95, "Summarising")
     gcaf, ncaf, threshold = simulation.gcaf, simulation.ncaf, scenario.threshold_usd
     verdict = verdict_of(gcaf, threshold)
     fruitless = share_above(gcaf, np.finfo(np.float64).max)
     if verdict.gcaf_usd.median is None:
-        raise no_lives_saved(scenario, change, fruitless)
+        raise no_lives_saved(scenario, change.persons, fruitless)
     totals = expected.totals(slice(None), change.fleet.ships.sum())
     histogram = histogram_of(gcaf)
     return GcafAssessment(
@@ -59,8 +56,8 @@ def assess(scenario: SubdivisionScenario, change: Change, context: Context) -> G
     )
 
 
-def no_lives_saved(scenario: SubdivisionScenario, change: Change, share: float) -> InputError:
-    means = mean_inputs(scenario, change.persons)
+def no_lives_saved(scenario: SubdivisionScenario, persons: FloatArray, share: float) -> InputError:
+    means = mean_inputs(scenario, persons)
     zeros = [name for name, mean in means.items() if name.startswith("collision.") and not mean.all()]
     cause = f"{', '.join(zeros)} is 0 for some or all ships" if zeros else "look for inputs that are often 0"
     return InputError(f"{share:.0%} of the trials save no lives, so GCAF has no median: {cause}", "collision")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 import numpy as np
 from pydantic import AfterValidator, Discriminator, Field, Tag
@@ -60,7 +60,9 @@ BySize = Annotated[
 
 def bands_of(value: float | BaseDistribution | list[InputBand]) -> list[InputBand]:
     """Any input as a list of bands."""
-    return value if isinstance(value, list) else [InputBand.model_construct(from_persons=0, value=value)]
+    return (
+        value if isinstance(value, list) else [InputBand.model_construct(from_persons=0, value=cast(Uncertain, value))]
+    )
 
 
 def each_within(high: float = np.inf, *, mean_at_most: float = np.inf, above_zero: bool = False) -> AfterValidator:

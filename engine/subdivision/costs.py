@@ -91,6 +91,12 @@ class CostCurve(Model):
     def cost_usd(self, x: FloatArray) -> FloatArray:
         return cost_usd(self.form, self.a, self.b, x)
 
+    def log_cost(self, x: FloatArray) -> FloatArray:
+        """ln of a cost above 0. It cannot overflow."""
+        if self.form == "linear":
+            return np.log(self.a * x + self.b)
+        return np.asarray(np.log(self.a) + self.b * (np.log(x) if self.form == "power" else x))
+
 
 def curve_of(band: CostBand, field: str) -> CostCurve:
     """The band's own curve, or the best fit to its points. Of forms that fit equally well the first is kept."""

@@ -20,7 +20,7 @@ _NO_VARIANCE = 1e-20
 
 def drivers_of(scenario: SubdivisionScenario, change: Change) -> list[GcafDriver]:
     """Estimated on one block of trials, among those that save lives. The largest share comes first."""
-    inputs = {name: bands for name, bands in scenario.inputs().items() if name not in ("ship_value_usd", "benefit_usd")}
+    inputs = scenario.gross_inputs()
     draws = draw(inputs, change.persons, change.shares, blocks(scenario.seed, BLOCK_TRIALS)[0])
     with np.errstate(divide="ignore"):
         log_gcaf = np.log(costs_per_life(change, draws, net=False)[0])

@@ -15,6 +15,7 @@ from engine.subdivision.fleet import load_fleet
 from engine.subdivision.formulas import IndexFormula
 from engine.subdivision.outcome import GcafAssessment, IndexCurves
 from engine.subdivision.scenario import SubdivisionScenario
+from engine.subdivision.trials import simulate
 
 
 class GcafScenario(SubdivisionScenario):
@@ -30,7 +31,7 @@ class GcafScenario(SubdivisionScenario):
     @model_validator(mode="after")
     def _raises_some_index(self) -> Self:
         """A fleet in a table gets the same check when it is read."""
-        if self.fleet.persons_on_board:
+        if self.fleet.table is None:
             rise_in_index(self.baseline, self.proposal, load_fleet(self.fleet, Context()).persons)
         return self
 
@@ -64,7 +65,9 @@ class GcafResult(GcafAssessment, Result):
 def run(scenario: GcafScenario, context: Context) -> GcafResult:
     fleet, curves = load_fleet(scenario.fleet, context), cost_curves(scenario)
     change = change_of(scenario, fleet, curves, scenario.baseline, scenario.proposal)
-    assessment = assess(scenario, change, context)
+    simulation = simulate(scenario, change, scenario.seed, context.stage(0, 0.95))
+    context.progress(0.95, "Summarising")
+    assessment = assess(scenario, change, simulation)
     formulas = {"baseline": scenario.baseline, "proposal": scenario.proposal}
     return GcafResult(
         **dict(assessment),

@@ -81,5 +81,9 @@ class SubdivisionScenario(Scenario):
         branches = {f"collision.{name}": bands_of(value) for name, value in self.collision}
         return branches | {name: bands_of(getattr(self, name)) for name in own}
 
+    def gross_inputs(self) -> dict[str, list[InputBand]]:
+        """The inputs that GCAF depends on."""
+        return {name: bands for name, bands in self.inputs().items() if name not in ("ship_value_usd", "benefit_usd")}
+
     def has_benefit(self) -> bool:
         return self.ship_value_usd != 0 or self.benefit_usd != 0

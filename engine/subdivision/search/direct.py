@@ -1,0 +1,88 @@
+"""Scores by the direct method: every trial, as `gcaf` runs them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.context import Context
+from engine.errors import InputError
+from engine.subdivision.assessment import Expected, finite, share_above, verdict_of
+from engine.subdivision.change import Change
+from engine.subdivision.formulas import IndexFormula
+from engine.subdivision.outcome import FleetTotals
+from engine.subdivision.search.outcome import ComparedIndex, IndexScore
+from engine.subdivision.search.problem import Problem
+from engine.subdivision.search.scenario import Objective, OptimiseRScenario
+from engine.subdivision.trials import Simulation, simulate
+
+
+@dataclass(frozen=True)
+class DirectRun:
+    """One formula on one set of trials."""
+
+    scenario: OptimiseRScenario
+    seed: int
+    change: Change
+    simulation: Simulation
+    totals: FleetTotals
+
+    @classmethod
+    def of(cls, problem: Problem, formula: IndexFormula, seed: int, context: Context) -> "DirectRun":
+        scenario, change = problem.scenario, problem.change(formula)
+        totals = Expected.of(scenario, change).totals(slice(None), problem.fleet.ships.sum())
+        return cls(scenario, seed, change, simulate(scenario, change, seed, context), totals)
+
+    def figure(self, name: Objective) -> float | None:
+        """None if it is infinite."""
+        gcaf = self.simulation.gcaf
+        match name:
+            case "median" | "quantile":
+                return finite(float(gcaf.quantiles(0.5 if name == "median" else self.scenario.quantile or 0.5)))
+            case "mean":
+                return finite(gcaf.mean_and_sd()[0])
+            case "probability_above_threshold":
+                return share_above(gcaf, self.scenario.threshold_usd)
+            case "cost_per_life":
+                return self.totals.cost_per_life_usd
+            case "lives_saved":
+                return self.totals.lives_saved
+
+    def excess(self) -> float:
+        """The share by which the threshold is passed, if the objective must keep to it."""
+        if self.scenario.objective != "lives_saved":
+            return 0.0
+        usd = self.figure(self.scenario.threshold_on)
+        return math.inf if usd is None else max(usd / self.scenario.threshold_usd - 1, 0.0)
+
+    def score(self) -> IndexScore:
+        verdict = verdict_of(self.simulation.gcaf, self.scenario.threshold_usd)
+        value = self.figure(self.scenario.objective)
+        return IndexScore(**dict(verdict), seed=self.seed, objective_value=value, fleet=self.totals)
+
+
+def run_off(problem: Problem, finalists: FloatArray, context: Context) -> FloatArray:
+    """The finalist that does best on the scenario's own trials."""
+    scenario, count = problem.scenario, len(finalists)
+
+    def standing(at: int) -> tuple[float, float]:
+        formula = problem.region.family.formula(finalists[at])
+        run = DirectRun.of(problem, formula, scenario.seed, context.stage(at / count, (at + 1) / count))
+        value = run.figure(scenario.objective)
+        return run.excess(), math.inf if value is None else scenario.sign() * value
+
+    return np.asarray(finalists[min(range(count), key=standing) if count > 1 else 0])
+
+
+def compared(problem: Problem, formula: IndexFormula, context: Context) -> ComparedIndex:
+    """A formula that cannot be assessed is reported as such: it is no reason to lose the search."""
+    scenario, faults = problem.scenario, problem.constraints.broken_by(formula)
+    try:
+        run = DirectRun.of(problem, formula, scenario.seed, context)
+    except InputError as error:
+        unscored = f"It has no score ({error})"
+        return ComparedIndex(formula=formula, feasible=not faults, faults=[*faults, unscored], score=None)
+    if run.excess():
+        faults.append(f"The {scenario.threshold_on} must be within the threshold, but is not")
+    return ComparedIndex(formula=formula, feasible=not faults, faults=faults, score=run.score())

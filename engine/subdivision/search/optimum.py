@@ -1,0 +1,115 @@
+"""The search for the best formula, by the fast score."""
+
+import math
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from engine.arrays import FloatArray, IntArray
+from engine.context import Context
+from engine.errors import InputError
+from engine.subdivision.costs import MOST_USD
+from engine.subdivision.search.genetic import Evolution, Population
+from engine.subdivision.search.outcome import SearchGeneration
+from engine.subdivision.search.problem import Problem
+from engine.uncertainty.sampling import stream
+
+_USUAL_GENERATIONS = 25  # sets the pace of the progress bar, since the true number is not known beforehand
+_CLOSE = 0.005
+_FINALISTS = 20
+_FINALISTS_TRIALS = 4_000_000  # more trials leave less noise to tell apart, and take longer
+
+
+@dataclass(frozen=True)
+class Search:
+    finalists: FloatArray  # feasible individuals too close to tell apart by the fast score, the best first
+    history: list[SearchGeneration]
+    converged: bool
+
+
+def search(problem: Problem, limit_usd: float, context: Context) -> Search:
+    """`limit_usd` is the threshold that the objective `lives_saved` keeps to, by the fast score."""
+    scenario = problem.scenario
+    evolution = Evolution(
+        problem.region,
+        lambda genes: _scores(problem, genes, limit_usd),
+        _by_penalty_then_objective,
+        scenario.population,
+        scenario.crossover_rate,
+        scenario.mutation_rate,
+        stream(scenario.seed, "search"),
+        context,
+    )
+    history: list[SearchGeneration] = []
+    leaders: list[tuple[float, float, float]] = []
+    for population in islice(evolution.generations(), scenario.max_generations):
+        now = _summary(len(history) + 1, population)
+        history.append(now)
+        leaders.append((population.violation[0], population.scores[0, 0], population.scores[0, 1]))
+        done = max(now.generation / scenario.max_generations, -math.expm1(-now.generation / _USUAL_GENERATIONS))
+        so_far = "no feasible formula yet" if now.best is None else f"best {scenario.objective} {now.best:,.6g}"
+        context.progress(done, f"Generation {now.generation}: {so_far}", generation=now.generation, best=now.best)
+        if converged := _stalled(leaders, scenario.patience, scenario.tolerance):
+            break
+    if now.best is None:
+        raise _nothing_feasible(problem, population, limit_usd)
+    return Search(_finalists(population, min(_FINALISTS, _FINALISTS_TRIALS // scenario.trials)), history, converged)
+
+
+def _finalists(population: Population, count: int) -> FloatArray:
+    """Ever further apart down the ranking, since neighbours at the top are nearly twins."""
+    excess, value, _ = population.scores.T
+    close = np.count_nonzero((excess == 0) & (np.abs(value - value[0]) <= _CLOSE * abs(value[0])))
+    return population.genes[np.unique(np.geomspace(1, close, max(count, 1)).astype(np.int64)) - 1]
+
+
+def _scores(problem: Problem, genes: FloatArray, limit_usd: float) -> FloatArray:
+    """Three columns, each the less the better: the excess over the limit, the objective, and what breaks a tie."""
+    scenario, nothing = problem.scenario, np.zeros(len(genes))
+    if scenario.objective == "lives_saved":
+        lives, usd = problem.scorer.figures(genes, "lives_saved", scenario.threshold_on)
+        return np.column_stack([np.maximum(usd / limit_usd - 1, 0), -lives, usd])
+    if scenario.objective == "probability_above_threshold":  # many formulas can reach 0, or none leave 1
+        value, tie = problem.scorer.figures(genes, scenario.objective, "cost_per_life")
+    else:
+        value, tie = problem.scorer.figures(genes, scenario.objective)[0], nothing
+    return np.column_stack([np.where(np.isfinite(value), 0, np.nan), np.round(value, 12), tie])
+
+
+def _by_penalty_then_objective(population: Population) -> IntArray:
+    """The penalty needs no weight: an individual that breaks a constraint ranks behind all that break it less."""
+    return np.lexsort([*population.scores.T[::-1], population.violation])
+
+
+def _summary(generation: int, population: Population) -> SearchGeneration:
+    values = np.abs(population.scores[population.scores[:, 0] == 0, 1])
+    best, median = (values[0], values[len(values) // 2]) if len(values) else (None, None)
+    return SearchGeneration(
+        generation=generation, best=best, median=median, feasible_share=len(values) / len(population)
+    )
+
+
+def _stalled(leaders: list[tuple[float, float, float]], patience: int, tolerance: float) -> bool:
+    return len(leaders) > patience and np.allclose(leaders[-1], leaders[-1 - patience], tolerance, 0, equal_nan=True)
+
+
+def _nothing_feasible(problem: Problem, population: Population, limit_usd: float) -> InputError:
+    scenario, family = problem.scenario, problem.region.family
+    nearest = family.formula(population.genes[0])
+    if population.violation[0]:
+        genes = ", ".join(f"{name} = {gene:.6g}" for name, gene in zip(family.names, population.genes[0], strict=True))
+        faults = "; ".join(problem.constraints.broken_by(nearest)) or "R must be rising and above the baseline"
+        return InputError(
+            f"no {scenario.family} formula was found within the bounds that keeps the constraints. For the nearest"
+            f"{'' if family.corners else f' ({genes})'}: {faults}. Widen the bounds, or choose another family",
+            "bounds",
+        )
+    if np.isfinite(excess := population.scores[0, 0]):
+        return InputError(
+            f"no feasible formula keeps the {scenario.threshold_on} within the threshold of "
+            f"US${scenario.threshold_usd:,.0f}; the least found is US${(1 + excess) * limit_usd:,.0f}: "
+            "raise the threshold, or choose another family or objective",
+            "threshold_usd",
+        )
+    return InputError(f"every feasible formula costs some ship more than US${MOST_USD / 10:g}: check a and b", "cost")
