@@ -49,7 +49,9 @@ def _numbered(tree: Tree) -> Circuit:
     known: dict[tuple[Operator, frozenset[int], int], int] = {}
     for name, gate in tree.gates.items():
         operator, inputs, least = gate.operator, tuple(literals[child] for child in gate.inputs), gate.least
-        if operator == "at_least" and least in (1, len(inputs)):
+        if operator == "at_least" and least == 0:
+            operator, inputs = "and", ()
+        elif operator == "at_least" and least in (1, len(inputs)):
             operator, least = "or" if least == 1 else "and", 0
         if operator in ("and", "or"):
             inputs = tuple(dict.fromkeys(inputs))

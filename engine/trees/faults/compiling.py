@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import FloatArray
 from engine.context import Context
+from engine.trees.faults.background import in_background
 from engine.trees.faults.building import diagram_of
 from engine.trees.faults.circuit import circuit_of
 from engine.trees.faults.logic import Tree, Value
@@ -57,6 +58,10 @@ class CompiledTree:
 
 def compile_tree(model: FaultTreeModel, context: Context) -> CompiledTree:
     """Raises `InputError` with a path that starts at the model: use `error.under(...)` where it is nested."""
-    tree = model.tree(context)
+    return compiled(model.tree(context), context)
+
+
+def compiled(tree: Tree, context: Context) -> CompiledTree:
     means = {name: mean_of(value) for name, value in tree.events.items()}
-    return CompiledTree(tree, diagram_of(circuit_of(tree), context), means, context)
+    diagram = in_background(lambda inner: diagram_of(circuit_of(tree), inner), context)
+    return CompiledTree(tree, diagram, means, context)

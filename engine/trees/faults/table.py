@@ -12,6 +12,8 @@ import numpy as np
 from engine.arrays import FloatArray, IntArray
 
 FALSE, TRUE = 0, 1
+# Node ids are read as 32-bit integers, whatever budget the operator sets.
+MOST_NODES = 2**31 - 4
 
 
 @dataclass(frozen=True)
@@ -32,13 +34,18 @@ class NodeTable:
     def rows(self, level: int) -> slice:
         return slice(self.starts[level], self.starts[level + 1])
 
+    def levels(self) -> IntArray:
+        """The level of each row, and −1 for the terminals."""
+        return np.repeat(np.arange(-1, len(self.starts) - 1), np.diff([0, *self.starts]))
+
 
 @dataclass(frozen=True)
 class Diagram:
     """One diagram for each module of a tree, the top one last.
 
     Variables are numbered with the basic events first and then the modules. Each has at most one level, and a
-    module's levels lie together, below the level at which it is used.
+    module's levels lie together, below the level at which it is used. Every module but the top one is false while
+    no basic event occurs.
     """
 
     events: int
@@ -49,6 +56,11 @@ class Diagram:
     def modules(self) -> Iterator[tuple[int, range, int]]:
         """Each module's variable, levels and root row."""
         return zip(range(self.events, self.events + len(self.levels)), self.levels, self.table.roots, strict=True)
+
+
+def cache_size(wanted: int) -> int:
+    """Entries for oxidd's cache of results, which takes its time and memory whether or not it is used."""
+    return min(max(wanted, 2**12), 2**22)
 
 
 def table_of(roots: Sequence[Any], checkpoint: Callable[[], None]) -> NodeTable:
