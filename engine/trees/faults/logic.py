@@ -1,9 +1,9 @@
 """A fault tree as plain data, whichever way it was written, and the checks that make it a tree."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from engine.errors import InputError, LimitError
 from engine.uncertainty.distributions import BaseDistribution
@@ -12,21 +12,34 @@ MAX_EVENTS = 10_000
 MAX_GATES = 20_000
 MAX_INPUTS = 200_000
 MAX_DEPTH = 1_000
+MAX_NAME_LENGTH = 200
 
 Operator = Literal["and", "or", "at_least", "not", "xor"]
 Value = float | BaseDistribution
 K = TypeVar("K", bound=Hashable)
 
 
+class Written(NamedTuple):
+    """A gate whose inputs may be gates without names.
+
+    An `and` of nothing is true, and an `or` of nothing is false. `xor` is true for an odd number of inputs.
+    """
+
+    operator: Operator
+    inputs: Sequence["str | Written"]
+    least: int = 0
+
+
 @dataclass(frozen=True)
 class Gate:
-    """An `and` of nothing is true, and an `or` of nothing is false. `xor` is true for an odd number of inputs."""
+    """A gate whose inputs all have names."""
 
     operator: Operator
     inputs: tuple[str, ...]
     least: int = 0
     field: str = ""  # where the scenario defines it, for error messages
     line: int | None = None  # and where in the text or file of that field
+    nested: bool = False  # written inside another gate, so its name is ours
 
     def fault(self, message: str, error: type[InputError] = InputError) -> InputError:
         return error(message if self.line is None else f"line {self.line}: {message}", self.field)
@@ -40,6 +53,19 @@ class Definitions:
     events: dict[str, Value] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    first_used: dict[str, int] = field(default_factory=dict)  # the line, where a gate is spread over several
+
+    def add_gate(self, name: str, written: Written, field: str, line: int | None = None, nested: bool = False) -> None:
+        """A gate written inside this one is named after its place: `name[2]` is the second input."""
+        inputs = tuple(x if isinstance(x, str) else f"{name}[{at}]" for at, x in enumerate(written.inputs, 1))
+        gate = Gate(written.operator, inputs, written.least, field, line, nested)
+        if self.gates.setdefault(name, gate) is not gate:
+            raise gate.fault(f"there are two gates called {name!r}: rename one")
+        if len(self.gates) > MAX_GATES:
+            raise gate.fault(f"the tree has more than {MAX_GATES:,} gates", LimitError)
+        for child_name, child in zip(inputs, written.inputs, strict=True):
+            if not isinstance(child, str):
+                self.add_gate(child_name, child, field, line, nested=True)
 
 
 @dataclass(frozen=True)
@@ -80,11 +106,6 @@ def inputs_first(roots: Iterable[K], inputs_of: Callable[[K], Iterable[K]]) -> l
     return list(done)
 
 
-def nested_name(parent: str, position: int) -> str:
-    """The name of a gate that is written inside another, counting from 1."""
-    return f"{parent}[{position}]"
-
-
 def listed(names: Iterable[str], most: int = 8) -> str:
     """A few names for a message."""
     every = list(names)
@@ -106,7 +127,8 @@ def checked(found: Definitions, top: str | None) -> Tree:
         raise InputError(f"there is no gate {top!r}{suggestion(top, found.gates)}", "top")
     used = dict.fromkeys(inputs_first([top], lambda name: _inputs(found.gates, name)))
     warnings = list(found.warnings)
-    for what, names in (("gates", found.gates), ("basic events", found.events)):
+    named_gates = [name for name, gate in found.gates.items() if not gate.nested]
+    for what, names in (("gates", named_gates), ("basic events", list(found.events))):
         if unused := [name for name in names if name not in used]:
             warnings.append(f"These {what} are not under the top event {top!r} and play no part: {listed(unused)}.")
     gates = {name: found.gates[name] for name in used if name in found.gates}
@@ -119,12 +141,13 @@ def _inputs(gates: Mapping[str, Gate], name: str) -> tuple[str, ...]:
 
 
 def _check_size(found: Definitions) -> None:
-    inputs = sum(len(gate.inputs) for gate in found.gates.values())
-    sizes = (len(found.events), MAX_EVENTS, "basic events"), (len(found.gates), MAX_GATES, "gates")
-    for size, most, what in (*sizes, (inputs, MAX_INPUTS, "inputs to its gates")):
-        if size > most:
-            field = next(iter(found.gates.values())).field.partition(".")[0] if found.gates else "events"
-            raise LimitError(f"the tree has {size:,} {what}; at most {most:,} are allowed", field)
+    if len(found.events) > MAX_EVENTS:
+        raise LimitError(f"the tree has {len(found.events):,} basic events; the most is {MAX_EVENTS:,}", "events")
+    inputs = 0
+    for gate in found.gates.values():
+        inputs += len(gate.inputs)
+        if inputs > MAX_INPUTS:
+            raise gate.fault(f"the gates have more than {MAX_INPUTS:,} inputs in all", LimitError)
 
 
 def _check_names(found: Definitions) -> None:
@@ -134,7 +157,7 @@ def _check_names(found: Definitions) -> None:
         for child in gate.inputs:
             if child not in found.gates and child not in found.events:
                 hint = suggestion(child, [*found.events, *found.gates])
-                raise gate.fault(
+                raise replace(gate, line=found.first_used.get(child, gate.line)).fault(
                     f"{child!r}, an input of {name!r}, is neither a gate nor a basic event with a probability{hint}: "
                     "define it, or give it in events"
                 )
@@ -159,7 +182,7 @@ def _check_depth(gates: Mapping[str, Gate]) -> None:
 
 def _only_top(gates: Mapping[str, Gate]) -> str:
     inputs = {child for gate in gates.values() for child in gate.inputs}
-    tops = [name for name in gates if name not in inputs]
+    tops = [name for name, gate in gates.items() if gate.inputs and name not in inputs]
     if len(tops) != 1:
         raise InputError(f"name the top event; it could be {listed(tops)}" if tops else "the tree has no gate", "top")
     return tops[0]

@@ -6,8 +6,11 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from engine.context import Context
 from engine.errors import InputError
+from engine.formats.fault_tree_files import read_fault_tree
+from engine.formats.horn_clauses import read_clauses
 from engine.model import DatasetRef, Model, Name
-from engine.trees.faults.logic import Definitions, Gate, Operator, Tree, checked, nested_name
+from engine.trees.faults.logic import Definitions, Operator, Tree, Written, checked
+from engine.trees.human.library import LibraryEvent, library_warnings
 from engine.uncertainty.inputs import UncertainProbability
 
 GateInput = Annotated[
@@ -15,6 +18,17 @@ GateInput = Annotated[
     Discriminator(lambda value: "<gate>" if isinstance(value, dict | FaultTreeGate) else "<name>"),
 ]
 GateInputs = Annotated[list[GateInput], Field(min_length=1)]
+
+
+def _form_of_event(value: Any) -> str:
+    cited = isinstance(value, LibraryEvent) or (isinstance(value, dict) and "cause" in value)
+    return "<library>" if cited else "<probability>"
+
+
+BasicEvent = Annotated[
+    Annotated[UncertainProbability, Tag("<probability>")] | Annotated[LibraryEvent, Tag("<library>")],
+    Discriminator(_form_of_event),
+]
 
 
 class FaultTreeGate(Model):
@@ -54,15 +68,9 @@ class FaultTreeGate(Model):
         given = {"and": self.and_, "or": self.or_, "at_least": self.of, "not": negated, "xor": self.xor}
         return [(operator, inputs) for operator, inputs in given.items() if inputs]
 
-    def flattened(self, name: str, field: str) -> list[tuple[str, Gate]]:
-        """This gate and those written inside it, each with a name."""
+    def written(self) -> Written:
         [(operator, inputs)] = self._operators()
-        names, inner = [], []
-        for position, child in enumerate(inputs, 1):
-            names.append(child if isinstance(child, str) else nested_name(name, position))
-            if not isinstance(child, str):
-                inner += child.flattened(names[-1], field)
-        return [(name, Gate(operator, tuple(names), self.at_least or 0, field)), *inner]
+        return Written(operator, [x if isinstance(x, str) else x.written() for x in inputs], self.at_least or 0)
 
 
 class FaultTreeModel(Model):
@@ -76,8 +84,9 @@ class FaultTreeModel(Model):
     """Horn clauses such as `collision <- fog, radar_out.`, as one text or a list of lines."""
     model: DatasetRef | None = None
     """A file of Open-PSA XML or of Horn clauses."""
-    events: dict[Name, UncertainProbability] = Field(default_factory=dict)
-    """The probability of each basic event. These replace any that the clauses or the file give."""
+    events: dict[Name, BasicEvent] = Field(default_factory=dict)
+    """The probability of each basic event: a number, a distribution, or a cause from the library of human causes.
+    These replace any that the clauses or the file give."""
     labels: dict[Name, Name] = Field(default_factory=dict)
     """Words to show for a gate or basic event in reports."""
     mission_time_h: Annotated[float, Field(ge=0, le=1e9)] | None = None
@@ -94,16 +103,19 @@ class FaultTreeModel(Model):
     def tree(self, context: Context) -> Tree:
         """The checked tree. Raises `InputError` with a path that starts at this model."""
         found = self._definitions(context)
-        found.events |= self.events
-        found.labels |= self.labels
-        return checked(found, self.top)
+        cited = {name: event for name, event in self.events.items() if isinstance(event, LibraryEvent)}
+        found.events |= {name: x.value() if isinstance(x, LibraryEvent) else x for name, x in self.events.items()}
+        found.labels = {name: event.entry.description for name, event in cited.items()} | found.labels | self.labels
+        tree = checked(found, self.top)
+        tree.warnings.extend(library_warnings({name: cited[name] for name in cited if name in tree.events}))
+        return tree
 
     def _definitions(self, context: Context) -> Definitions:
-        if self.gates is None:
-            raise InputError("only gates can be read so far")
+        if self.model is not None:
+            return read_fault_tree(context.dataset(self.model), "model", self.events.keys(), self.mission_time_h)
+        if self.clauses is not None:
+            return read_clauses(self.clauses if isinstance(self.clauses, str) else "\n".join(self.clauses), "clauses")
         found = Definitions()
-        for outer, written in self.gates.items():
-            for name, gate in written.flattened(outer, f"gates.{outer}"):
-                if found.gates.setdefault(name, gate) is not gate:
-                    raise gate.fault(f"{name!r} is also the name of a gate written inside another: rename it")
+        for name, gate in (self.gates or {}).items():
+            found.add_gate(name, gate.written(), f"gates.{name}")
         return found
