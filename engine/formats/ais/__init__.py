@@ -1,0 +1,1 @@
+"""Readers of AIS tables and NMEA logs. They stream, and all yield rows of one schema."""

@@ -1,0 +1,133 @@
+"""AIS reports from CSV and its kin, a block at a time. A line is one record, so that a bad one spoils no other."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+from statistics import mode
+
+import numpy as np
+import polars as pl
+
+from engine.arrays import BoolArray, IntArray
+from engine.formats.ais.cells import NUMBERS, to_rows
+from engine.formats.ais.headings import find_columns, is_danish, places_in
+from engine.formats.ais.options import AisOptions
+from engine.formats.ais.rows import Log, NotAisError
+from engine.formats.ais.times import Clock
+
+_SEPARATORS = ",;\t|"
+_HEAD_BYTES = 65_536
+_TITLE_LINES = 50
+_MOST_FIELDS = 500
+
+
+@dataclass(frozen=True)
+class _Layout:
+    separator: str
+    headings: list[str]
+    fields: int
+    places: dict[str, int]
+
+
+def read_delimited(blocks: Iterator[bytes], options: AisOptions, log: Log) -> Iterator[pl.DataFrame]:
+    """`blocks` hold whole lines."""
+    first = next(blocks, b"")
+    layout, start = _find_layout(first[:_HEAD_BYTES], options, log)
+    danish = is_danish(layout.headings)
+    log.formats.add("Danish Maritime Authority CSV" if danish else "CSV")
+    clock = Clock("day_first" if danish else options.date_order)
+    for block in chain([first[start:]], blocks):
+        if sound := _sound_lines(block, layout, log):
+            yield to_rows(_cells(sound, layout), clock)
+
+
+def _find_layout(head: bytes, options: AisOptions, log: Log) -> tuple[_Layout, int]:
+    """The header is the early line that names most fields. Also gives the place of the line after it."""
+    lines = head.split(b"\n")
+    if not head.strip():
+        raise NotAisError("is empty")
+    splits = [(n, mark, _split(line, mark)) for n, line in enumerate(lines[:_TITLE_LINES]) for mark in _SEPARATORS]
+    number, separator, headings = max(splits, key=lambda s: (len(places_in(s[2], options.columns)), len(s[2]), -s[0]))
+    if b"\0" in lines[number] or len(headings) > _MOST_FIELDS:
+        raise NotAisError("is not a CSV, Parquet or spreadsheet table or an NMEA log, plain or in gz, zip or zst")
+    places = find_columns(headings, options.columns, log)
+    layout = _Layout(separator, headings, _field_count(headings, lines[number + 1 : -1], separator), places)
+    return layout, sum(len(line) + 1 for line in lines[: number + 1])
+
+
+def _split(line: bytes, separator: str) -> list[str]:
+    try:
+        text = line.decode()
+    except UnicodeDecodeError:
+        text = line.decode("cp1252", errors="replace")
+    return next(csv.reader([text.replace("\r", "")], delimiter=separator, skipinitialspace=True), [])
+
+
+def _field_count(headings: list[str], lines: list[bytes], separator: str) -> int:
+    """That of the header, unless it or nearly every line ends in empty fields that the other lacks."""
+    rows = [row for line in lines[:200] if len(row := _split(line, separator)) > 1]
+    usual = mode(map(len, rows)) if len(rows) > 2 else len(headings)
+    spare = [cell for row in rows if len(row) == usual for cell in row[len(headings) :]] + headings[usual:]
+    return len(headings) if any(cell.strip() for cell in spare) or usual > _MOST_FIELDS else usual
+
+
+def _sound_lines(block: bytes, layout: _Layout, log: Log) -> bytes:
+    """The lines with the right number of fields. In any other, a value may be cut short or in the wrong column."""
+    if not block:
+        return block
+    text = np.frombuffer(block, np.uint8)
+    ends = np.flatnonzero(text == ord("\n"))
+    doubtful = _per_line(text == ord(layout.separator), ends) != layout.fields - 1
+    if b'"' in block:
+        doubtful |= _per_line(text == ord('"'), ends) > 0
+    if not doubtful.any():
+        return block
+    taken = np.repeat(doubtful, np.diff(ends, prepend=-1))
+    return text[~taken].tobytes() + _mended(text[taken].tobytes(), layout, log)
+
+
+def _per_line(marks: BoolArray, ends: IntArray) -> IntArray:
+    """How many bytes of each line are marked. Counting 64 at a time is ten times as fast as summing them."""
+    packed = np.packbits(marks, bitorder="little")
+    words = np.pad(packed, (0, -len(packed) % 8)).view("<u8")
+    word, bit = ends >> 6, (ends & 63).astype(np.uint64)
+    through_word = np.cumsum(np.bitwise_count(words), dtype=np.int64)[word]
+    return np.diff(through_word - np.bitwise_count(words[word] >> bit), prepend=0)
+
+
+def _mended(block: bytes, layout: _Layout, log: Log) -> bytes:
+    """Lines that are rightly quoted, and those that are right once stray quotes are taken out."""
+    mark = re.escape(layout.separator) if layout.separator != "\t" else r"\t"
+    lines = pl.Series(block.decode(errors="replace").split("\n")).str.strip_chars_end("\r")
+    lines = lines.filter(lines.str.contains(rf"[^\s{mark}]")).str.replace_all(f'({mark}) +"', '${1}"')
+    field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
+    quoted = lines.str.contains(f"^{field}(?:{mark}{field}){{{layout.fields - 1}}}$")
+    bare = lines.filter(~quoted).str.replace_all('"', "", literal=True)
+    fitting = bare.filter(bare.str.count_matches(layout.separator, literal=True) == layout.fields - 1)
+    log.reject("malformed", len(bare) - len(fitting))
+    return "".join(f"{line}\n" for line in (*lines.filter(quoted), *fitting)).encode()
+
+
+def _cells(block: bytes, layout: _Layout) -> pl.DataFrame:
+    """Numbers are parsed as such if all can be. Otherwise they come as text, to be read with more patience."""
+    names = {place: field for field, place in layout.places.items()}
+
+    def read(number: type[pl.DataType]) -> pl.DataFrame:
+        columns = [names.get(place, str(place)) for place in range(layout.fields)]
+        table = pl.scan_csv(
+            b"-\n" + block,  # polars would take a block that began like an archive for one
+            skip_lines=1,
+            has_header=False,
+            separator=layout.separator,
+            quote_char='"' if b'"' in block else None,
+            schema={name: number if name in NUMBERS else pl.String for name in columns},
+            encoding="utf8" if block.isascii() else "utf8-lossy",
+        )
+        return table.select(names.values()).collect()
+
+    try:
+        return read(pl.Float64)
+    except pl.exceptions.ComputeError:
+        return read(pl.String)

@@ -1,0 +1,43 @@
+"""A stream of text as blocks of whole lines."""
+
+import codecs
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+_LONGEST_LINE = 2**20
+
+
+def whole_lines(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """Blocks in an encoding that agrees with ASCII, each ending in a line feed. An endless line is cut short."""
+    rest = b""
+    for block in _with_line_feeds(_as_ascii(iter(blocks))):
+        if end := block.rfind(b"\n") + 1:
+            yield b"".join((rest, memoryview(block)[:end]))
+            rest = b""
+        rest = (rest + block[end:])[:_LONGEST_LINE]
+    if rest.strip(b"\x1a"):
+        yield rest + b"\n"
+
+
+def _as_ascii(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    first = next(blocks, b"")
+    if encoding := _wide_encoding(first):
+        return (text.encode() for text in codecs.iterdecode(chain([first], blocks), encoding, errors="replace"))
+    return chain([first.removeprefix(codecs.BOM_UTF8)], blocks)
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    zeros = head[0:40:2].count(0), head[1:40:2].count(0)
+    return {(0, 20): "utf-16-le", (20, 0): "utf-16-be"}.get(zeros)
+
+
+def _with_line_feeds(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    first = next(blocks, b"")
+    head, everything = first[:65_536], chain([first], blocks)
+    if head.count(b"\r") > 1.5 * head.count(b"\n"):
+        return (block.replace(b"\r", b"\n") for block in everything)
+    return everything

@@ -1,0 +1,72 @@
+"""Telling each file's format from its content, and handing it to its reader."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+
+import polars as pl
+
+from engine.context import Context
+from engine.errors import InputError
+from engine.formats.ais.delimited import read_delimited
+from engine.formats.ais.headings import plain
+from engine.formats.ais.lines import whole_lines
+from engine.formats.ais.nmea import is_nmea, read_nmea
+from engine.formats.ais.options import AisOptions
+from engine.formats.ais.parquet import read_parquet
+from engine.formats.ais.rows import Log, NotAisError
+from engine.formats.ais.spreadsheet import read_spreadsheet
+from engine.formats.ais.unpacking import Member, Unpacker
+from engine.formats.tables.workbooks import is_workbook
+
+
+def read_files(paths: Sequence[Path], options: AisOptions, context: Context, log: Log) -> Iterator[pl.DataFrame]:
+    """Batches of rows. An error's field is `ais.<the file's place>`, or that of an option."""
+    unpacker = Unpacker(context, log)
+    sizes = [path.stat().st_size + 1 for path in paths]
+    done, total = 0, sum(sizes)
+    for index, (path, size) in enumerate(zip(paths, sizes, strict=True)):
+        stage, known = context.stage(done / total, (done + size) / total), len(log.warnings)
+        try:
+            yield from _read_file(path, options, unpacker, stage, log)
+        except InputError as error:
+            raise error.under(f"ais.{index}") from None
+        log.warnings[known:] = [f"ais.{index}: {text}" for text in log.warnings[known:]]
+        done += size
+    for field, name in options.columns:
+        if name and plain(name) not in log.headings:
+            raise InputError(f"no file has a column {name!r}", f"columns.{field}")
+
+
+def _read_file(
+    path: Path, options: AisOptions, unpacker: Unpacker, context: Context, log: Log
+) -> Iterator[pl.DataFrame]:
+    members, refusals = 0, []
+    for member in unpacker.members(path, lambda share: context.progress(share, "Reading AIS", records=log.records)):
+        members += 1
+        try:
+            for rows in _read_member(member, options, unpacker, log):
+                context.checkpoint()
+                log.records += rows.height
+                yield rows
+        except NotAisError as error:
+            refusals.append(f"{member.name} {error.message}".strip())
+    if len(refusals) == members:
+        raise InputError(refusals[0] if refusals else "is an empty archive")
+    log.warnings += [f"Passed over: {refusal}." for refusal in refusals[:10]]
+    if len(refusals) > 10:
+        log.warnings.append(f"{len(refusals) - 10:,} more files in the archive were passed over.")
+
+
+def _read_member(member: Member, options: AisOptions, unpacker: Unpacker, log: Log) -> Iterator[pl.DataFrame]:
+    if member.head.startswith(b"PAR1"):
+        with member.on_disk() as path:
+            yield from read_parquet(path, options, log, unpacker.spend)
+    elif is_workbook(member.head):
+        with member.on_disk() as path:
+            yield read_spreadsheet(path, options, unpacker.limits, log)
+    else:
+        blocks = whole_lines(member.blocks)
+        first = next(blocks, b"")
+        reader = read_nmea if is_nmea(first[:65_536]) else read_delimited
+        yield from reader(chain([first], blocks), options, log)

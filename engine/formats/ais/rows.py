@@ -1,0 +1,68 @@
+"""What every AIS reader yields, whatever the format."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Literal
+
+import polars as pl
+
+from engine.errors import InputError
+
+# One row a report. Any value may be null, and "not available" codes still stand as the file has them.
+SCHEMA = pl.Schema(
+    {
+        "mmsi": pl.Float64(),
+        "time": pl.Int64(),  # whole seconds since 1970, UTC
+        "lon": pl.Float64(),
+        "lat": pl.Float64(),
+        "speed_kn": pl.Float64(),
+        "type": pl.String(),
+        "length_m": pl.Float64(),
+        "beam_m": pl.Float64(),
+        "draught_m": pl.Float64(),
+        "is_ship": pl.Boolean(),  # false where the file itself says that the sender is something else
+        "is_static": pl.Boolean(),  # true where the row was never meant to hold a position
+    }
+)
+
+Reason = Literal[
+    "malformed",
+    "bad_checksum",
+    "incomplete_message",
+    "other_message",
+    "bad_mmsi",
+    "not_a_ship",
+    "no_time",
+    "no_position",
+    "repeated",
+    "impossible_jump",
+]
+
+
+class NotAisError(InputError):
+    """A file is in no format that holds AIS reports. Inside an archive such a file is passed over."""
+
+
+@dataclass
+class Log:
+    """What became of the records in some files."""
+
+    records: int = 0
+    dropped: Counter[Reason] = field(default_factory=Counter)
+    formats: set[str] = field(default_factory=set)
+    headings: set[str] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)
+
+    def reject(self, reason: Reason, count: int = 1) -> None:
+        """Count records that never become a row."""
+        self.records += count
+        self.dropped[reason] += count
+
+
+def completed(frame: pl.DataFrame) -> pl.DataFrame:
+    """The frame with every column of the schema."""
+    absent = {"is_ship": True, "is_static": "lon" not in frame.columns}
+    return frame.select(
+        (pl.col(name) if name in frame.columns else pl.lit(absent.get(name))).cast(dtype).alias(name)
+        for name, dtype in SCHEMA.items()
+    )
