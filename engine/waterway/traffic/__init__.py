@@ -1,0 +1,1 @@
+"""From AIS reports to passages, traffic tables, lateral fits and a waterway scenario."""

@@ -1,0 +1,94 @@
+"""Distance sailed in each cell of a grid."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.waterway.positions import centre_of
+from engine.waterway.traffic.results import AisDensity
+from engine.waterway.traffic.tracks import DEGREE_M, Tracks, wrapped
+
+_MOST_PIECES = 64
+_STEPS_AT_ONCE = 50_000
+_SAMPLE = 50_000
+_LEAST_MARGIN_M = 500.0
+
+
+class Box(NamedTuple):
+    """In degrees. It runs east from `west`, over the date line if need be."""
+
+    west: float
+    south: float
+    width: float
+    height: float
+
+
+def box_around(positions: FloatArray, margin: float, outliers: float = 0.0) -> Box:
+    """A box round [lon, lat] positions, less a share of them on each side, with a share of its size added."""
+    centre = centre_of(positions.tolist())[0]
+    west, east = np.quantile(wrapped(positions[:, 0] - centre), [outliers, 1 - outliers]).tolist()
+    south, north = np.quantile(positions[:, 1], [outliers, 1 - outliers]).tolist()
+    squeeze = max(math.cos(math.radians((south + north) / 2)), 0.01)
+    extra = max(margin * max((east - west) * squeeze, north - south), _LEAST_MARGIN_M / DEGREE_M)
+    south, north = max(south - extra, -90), min(north + extra, 90)
+    return Box(centre + west - extra / squeeze, south, min(east - west + 2 * extra / squeeze, 360), north - south)
+
+
+def box_of_traffic(groups: Iterable[Tracks], reports: int) -> Box | None:
+    """Round nearly all the ships under way, or round all ships if none moved."""
+    stride = reports // _SAMPLE + 1
+    moving, anywhere = [np.empty((0, 2))], [np.empty((0, 2))]
+    for tracks in groups:
+        positions = np.column_stack([tracks.reports.lon, tracks.reports.lat])
+        moving.append(positions[np.flatnonzero(tracks.under_way())[::stride]])
+        anywhere.append(positions[::stride].copy())
+    sample = np.concatenate(moving if any(map(len, moving)) else anywhere)
+    return box_around(sample, 0.05, outliers=0.005) if len(sample) else None
+
+
+class DensityGrid:
+    """Cells that are square at the box's middle latitude."""
+
+    def __init__(self, box: Box, cells: int) -> None:
+        self._box = box
+        width = box.width * math.cos(math.radians(box.south + box.height / 2))
+        side = max(width, box.height) / cells
+        self._columns, self._rows = max(round(width / side), 1), max(round(box.height / side), 1)
+        self._cell = box.width / self._columns, box.height / self._rows
+        self._metres = np.zeros((self._rows + 2) * (self._columns + 2))  # a rim takes what falls outside
+
+    def add(self, tracks: Tracks) -> None:
+        box, (wide, high) = self._box, self._cell
+        x = (wrapped(tracks.reports.lon - (box.west + box.width / 2)) + box.width / 2) / wide + 1
+        y = (tracks.reports.lat - box.south) / high + 1
+        wanted = tracks.under_way() & (np.abs(np.diff(x)) < 180 / wide)
+        for beyond in (x < 1, x > self._columns + 1, y < 1, y > self._rows + 1):
+            wanted &= ~(beyond[:-1] & beyond[1:])
+        steps = np.flatnonzero(wanted)
+        for start in range(0, len(steps), _STEPS_AT_ONCE):
+            at = steps[start : start + _STEPS_AT_ONCE]
+            self._spread(x[at], y[at], x[at + 1] - x[at], y[at + 1] - y[at], tracks.metres[at])
+
+    def _spread(self, x: FloatArray, y: FloatArray, dx: FloatArray, dy: FloatArray, metres: FloatArray) -> None:
+        """Cut each step into pieces no longer than a cell, and give each piece to the cell of its middle."""
+        pieces = np.minimum(np.maximum(np.abs(dx), np.abs(dy)) + 1, _MOST_PIECES).astype(np.int64)
+        step = np.repeat(np.arange(len(x)), pieces)
+        share = (np.arange(len(step)) - (np.cumsum(pieces) - pieces - 0.5)[step]) / pieces[step]
+        column = np.clip(x[step] + share * dx[step], 0, self._columns + 1).astype(np.int64)
+        row = np.clip(y[step] + share * dy[step], 0, self._rows + 1).astype(np.int64)
+        self._metres += np.bincount(row * (self._columns + 2) + column, (metres / pieces)[step], len(self._metres))
+
+    def result(self, year_factor: float) -> AisDensity:
+        box, (wide, high) = self._box, self._cell
+        squeeze = np.cos(np.radians(box.south + high * (np.arange(self._rows) + 0.5)))
+        km2 = wide * high * squeeze * (DEGREE_M / 1000) ** 2
+        density = self._metres.reshape(self._rows + 2, -1)[1:-1, 1:-1] / 1000 * year_factor / km2[:, None]
+        return AisDensity(
+            south_west=[math.remainder(box.west, 360), box.south],
+            cell_deg=[wide, high],
+            cell_m=round(high * DEGREE_M, 1),
+            km_per_km2_year=[[float(f"{value:.3g}") for value in row] for row in density.tolist()],
+        )
