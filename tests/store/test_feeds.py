@@ -10,6 +10,7 @@ import pytest
 
 from store.feeds import fetch_feed
 from store.settings import Settings
+from tests.deployment import Deployment
 from tests.engine.trees.events.building import barrier, refusal, scenario
 from tests.support import leadline, run, run_stored
 
@@ -73,6 +74,19 @@ def test_the_command_line_fetches_a_configured_feed(feed, tmp_path):
     path.write_text(json.dumps(DOCUMENT))
     finished = leadline("run", path, "--json", feeds=f"oil={feed.url}", feed_timeout_s=20)
     assert json.loads(finished.stdout)["prices"]["oil_usd_per_t"] == pytest.approx(500)
+
+
+def test_the_service_reruns_on_frozen_quotes_while_the_feed_is_down(feed, tmp_path):
+    with Deployment(tmp_path, concurrency=1, feeds=f"oil={feed.url}", feed_timeout_s=20) as service:
+        api = service.api
+        first = api.ended(api.submit(DOCUMENT))
+        assert api.get(first["links"]["result"]).json()["prices"]["oil_usd_per_t"] == pytest.approx(500)
+        feed.reply = http(b"", "503 Service Unavailable")
+        assert api.ended(api.submit(None, first["links"]["rerun"]))["matches_original"]
+        refused = api.post("/v1/runs", json=DOCUMENT)
+    assert (refused.status_code, feed.requests) == (422, 2)
+    assert "HTTP 503" in refused.text
+    assert "secret" not in refused.text
 
 
 @pytest.mark.parametrize(
