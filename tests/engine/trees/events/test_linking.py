@@ -85,6 +85,16 @@ def test_random_dependent_trees_agree_with_enumeration(seed):
     assert [sequence["frequency"] for sequence in sequences] == pytest.approx(expected)
 
 
+def test_a_tree_in_a_file_is_linked_and_its_names_are_checked_in_the_run(tmp_path):
+    path = tmp_path / "watch.txt"
+    path.write_text("missed <- asleep.\nmissed <- fog.\n")
+    trees = {"lookout": {"model": {"file": str(path)}, "events": {"asleep": 0.1, "fog": 0.2}}}
+    document = scenario(parameters={"p": top("lookout")}, fault_trees=trees)
+    assert run({**document, "options": [option(set={"fog": 0})]})["options"][0]["pll"] == pytest.approx(0.01)
+    with pytest.raises(InputError, match=r"options\.0\.set\.fogg: .*did you mean 'fog'"):
+        run({**document, "options": [option(set={"fogg": 0})]})
+
+
 @pytest.mark.parametrize(
     ("fields", "field"),
     [
