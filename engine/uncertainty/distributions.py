@@ -11,6 +11,7 @@ from scipy import special
 
 from engine.arrays import FloatArray
 from engine.model import Model, NonNegative, Positive
+from engine.uncertainty.normal_table import normal_quantiles
 
 
 def _floats(x: ArrayLike) -> FloatArray:
@@ -133,6 +134,13 @@ class TruncatedNormal(BaseDistribution):
         scale, start, end = self._shares()
         values = self.mean + scale * special.ndtri(start + (end - start) * _floats(u))
         return _floats(np.clip(values, *self.support()))  # only rounding can pass a cut
+
+    def sample(self, rng: Generator, size: int) -> FloatArray:
+        scale, start, end = self._shares()
+        values = normal_quantiles(start, end, rng.random(size))
+        values *= scale
+        values += self.mean
+        return values.clip(*self.support(), out=values)
 
 
 class Lognormal(BaseDistribution):
