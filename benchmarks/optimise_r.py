@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.plain_subdivision import Document, PlainModel, differential_evolution
+from engine.arrays import FloatArray
 from engine.context import Context
 from engine.examples import example
 from engine.limits import Limits
@@ -36,20 +37,36 @@ def optimise(scenario: Document) -> Document:
     return execute(json.dumps(scenario).encode(), Context()).model_dump()
 
 
+def feasible(problem: Problem, count: int) -> FloatArray:
+    genes, violation = problem.region.repaired(problem.region.seeds(np.random.default_rng(1), 100_000))
+    return genes[violation == 0][:count]
+
+
 def speed(scenario: Document) -> None:
     label = scenario["family"]
     seconds = best_time(lambda: optimise(scenario), 1, time.process_time)
     show(f"{label}: a whole default run", seconds, "s CPU", at_most=10)
 
     problem, model = Problem.of(read_scenario(scenario, Limits()), Context()), PlainModel(scenario)
-    genes, violation = problem.region.repaired(problem.region.seeds(np.random.default_rng(1), 100_000))
-    genes = genes[violation == 0][:10_000]
+    genes = feasible(problem, 10_000)
     formulas = [problem.region.family.formula(each).model_dump() for each in genes[:100]]
     fast = best_time(lambda: problem.scorer.figures(genes, "median"), 5, time.process_time) / len(genes)
     direct = best_time(lambda: list(map(model.median, formulas)), 3, time.process_time) / len(formulas)
     show(f"{label}: fast score of a feasible individual", 1e6 * fast, "µs CPU")
     show(f"{label}: direct median of 100,000 trials drawn beforehand", 1e6 * direct, "µs CPU")
     show(f"{label}: speed-up", direct / fast, "times", at_least=200)
+
+
+def agreement(label: str, scenario: Document) -> None:
+    """With size-banded inputs, and enough trials that the direct median's own noise is small."""
+    collision = scenario["collision"]
+    bands = [{"from_persons": 0, "value": collision["fast_sinking"]}, {"from_persons": 1500, "value": 0.1}]
+    scenario = scenario | {"trials": 4_000_000, "collision": collision | {"fast_sinking": bands}}
+    problem, model = Problem.of(read_scenario(scenario, Limits()), Context()), PlainModel(scenario)
+    genes = feasible(problem, 20)
+    direct = [model.median(problem.region.family.formula(each).model_dump()) for each in genes]
+    error = np.abs(problem.scorer.figures(genes, "median")[0] / direct - 1).max()
+    show(f"{label}: worst error of the fast score, 20 random formulas", 100 * error, "%", at_most=1)
 
 
 def quality(label: str, scenario: Document) -> None:
@@ -77,6 +94,7 @@ def main() -> None:
     if options.quality:
         for ships, scenario in (("cruise", cruise), ("RoPax", example("optimise_r-ropax"))):
             for family in FAMILIES:
+                agreement(f"{ships}, {family}", scenario | {"family": family})
                 quality(f"{ships}, {family}", scenario | {"family": family})
 
 

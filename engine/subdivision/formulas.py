@@ -42,7 +42,7 @@ def japan_2015(persons: FloatArray) -> FloatArray:
 
 
 def solas_2020(persons: FloatArray) -> FloatArray:
-    """The four pieces adopted at MSC 98, which meet at 400, 1,350 and 6,000 persons."""
+    """The four pieces adopted at MSC 98, which meet at 400 and 1,350 persons. Past 6,000, R steps up by 0.0008."""
     return np.select(
         [persons < 400, persons <= 1350, persons <= 6000],
         [0.722, persons / 7580 + 0.66923, logarithmic(persons, 0.0369, 89.048, 0.579)],

@@ -88,7 +88,7 @@ def run(scenario: OptimiseRScenario, context: Context) -> OptimiseRResult:
         warnings=[
             *beyond_tables({"baseline": scenario.baseline}, problem.fleet),
             *cautions(scenario, problem.change(best.formula), problem.curves, best),
-            *about_the_search(problem, found, genes),
+            *about_the_search(problem, found),
             *about_the_winner(problem, best, fresh),
             *about_the_rivals(problem, best, rivals),
         ],

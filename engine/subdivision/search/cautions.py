@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.arrays import FloatArray
 from engine.subdivision.search.constraints import LARGEST_PERSONS, SMALLEST_PERSONS, persons_range
 from engine.subdivision.search.optimum import Search
 from engine.subdivision.search.outcome import BestIndex, ComparedIndex, IndexScore
@@ -16,7 +15,7 @@ _DISAGREEMENT = 0.02
 _LOPSIDED = 3
 
 
-def about_the_search(problem: Problem, search: Search, genes: FloatArray) -> Iterator[str]:
+def about_the_search(problem: Problem, search: Search) -> Iterator[str]:
     scenario, family, persons = problem.scenario, problem.region.family, problem.fleet.persons
     if not search.converged:
         yield (
@@ -26,10 +25,10 @@ def about_the_search(problem: Problem, search: Search, genes: FloatArray) -> Ite
     smallest, largest = persons_range(persons)
     if (smallest, largest) != (SMALLEST_PERSONS, LARGEST_PERSONS):
         yield f"To cover the whole fleet, the constraints were held from {smallest:,} to {largest:,} persons on board."
-    for name, gene, low, high in zip(family.names, genes, family.low, family.high, strict=True):
+    for name, gene, low, high in zip(family.names, search.finalists[0], family.low, family.high, strict=True):
         for bound in (low, high):
             if low < high and abs(gene - bound) <= _AT_BOUND * abs(bound) and not (family.corners and bound == 1):
-                yield f"bounds.{name}: the best formula lies at the bound {bound:g}, so a wider one may do better."
+                yield f"bounds.{name}: the search ran up against the bound {bound:g}, so a wider one may do better."
     neighbours = [-np.inf, *family.corners, np.inf]
     for before, knot, after in zip(neighbours, family.corners, neighbours[2:], strict=False):
         if not ((persons > before) & (persons < after)).any():
