@@ -16,6 +16,7 @@ from engine.subdivision.search.problem import Problem
 from engine.uncertainty.sampling import stream
 
 _USUAL_GENERATIONS = 25  # sets the pace of the progress bar, since the true number is not known beforehand
+_CROWD_TOLERANCE = 100
 _CLOSE = 0.005
 _FINALISTS = 20
 _FINALISTS_TRIALS = 4_000_000  # more trials leave less noise to tell apart, and take longer
@@ -42,15 +43,15 @@ def search(problem: Problem, limit_usd: float, context: Context) -> Search:
         context,
     )
     history: list[SearchGeneration] = []
-    leaders: list[tuple[float, float, float]] = []
+    standings: list[list[float]] = []
     for population in islice(evolution.generations(), scenario.max_generations):
         now = _summary(len(history) + 1, population)
         history.append(now)
-        leaders.append((population.violation[0], population.scores[0, 0], population.scores[0, 1]))
+        standings.append([population.violation[0], *population.scores[0, :2], now.median or 0.0])
         done = max(now.generation / scenario.max_generations, -math.expm1(-now.generation / _USUAL_GENERATIONS))
         so_far = "no feasible formula yet" if now.best is None else f"best {scenario.objective} {now.best:,.6g}"
         context.progress(done, f"Generation {now.generation}: {so_far}", generation=now.generation, best=now.best)
-        if converged := _stalled(leaders, scenario.patience, scenario.tolerance):
+        if converged := _stalled(standings, scenario.patience, scenario.tolerance):
             break
     if now.best is None:
         raise _nothing_feasible(problem, population, limit_usd)
@@ -72,9 +73,10 @@ def _scores(problem: Problem, genes: FloatArray, limit_usd: float) -> FloatArray
         return np.column_stack([np.maximum(usd / limit_usd - 1, 0), -lives, usd])
     if scenario.objective == "probability_above_threshold":  # many formulas can reach 0, or none leave 1
         value, tie = problem.scorer.figures(genes, scenario.objective, "cost_per_life")
+        value = np.round(value, 12)
     else:
         value, tie = problem.scorer.figures(genes, scenario.objective)[0], nothing
-    return np.column_stack([np.where(np.isfinite(value), 0, np.nan), np.round(value, 12), tie])
+    return np.column_stack([np.where(np.isfinite(value), 0, np.nan), value, tie])
 
 
 def _by_penalty_then_objective(population: Population) -> IntArray:
@@ -90,8 +92,15 @@ def _summary(generation: int, population: Population) -> SearchGeneration:
     )
 
 
-def _stalled(leaders: list[tuple[float, float, float]], patience: int, tolerance: float) -> bool:
-    return len(leaders) > patience and np.allclose(leaders[-1], leaders[-1 - patience], tolerance, 0, equal_nan=True)
+def _stalled(standings: list[list[float]], patience: int, tolerance: float) -> bool:
+    """A standing is the leader's violation, excess and objective, then the median individual's objective.
+
+    A lucky seed can lead for many generations while the rest still climb, so they must have slowed too.
+    """
+    if len(standings) <= patience:
+        return False
+    tolerances = tolerance * np.array([1, 1, 1, _CROWD_TOLERANCE])
+    return bool(np.isclose(standings[-1], standings[-1 - patience], tolerances, 0, equal_nan=True).all())
 
 
 def _nothing_feasible(problem: Problem, population: Population, limit_usd: float) -> InputError:

@@ -85,7 +85,7 @@ class OptimiseRScenario(SubdivisionScenario):
     patience: Annotated[int, Field(ge=1, le=5000)] = 15
     """The search has converged when this many generations together improve the best score by less than `tolerance`."""
     tolerance: Annotated[float, Field(ge=0, le=0.1)] = 1e-4
-    """A share of the best score."""
+    """A share of the best score. The median individual's score must also improve by less than 100 times this."""
     pareto_points: Annotated[int, Field(ge=0, le=200)] = 40
     """The most formulas on the Pareto front of lives saved against cost; 0 to leave it out."""
     compare: list[IndexFormula] = Field(default_factory=list, max_length=20)

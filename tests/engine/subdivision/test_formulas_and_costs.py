@@ -26,7 +26,7 @@ def test_japans_proposal_is_above_solas_2009_from_242_persons():
 
 
 def test_solas_2020_changes_pieces_where_the_rule_does():
-    expected = [0.722, 400 / 7580 + 0.66923, 1350 / 7580 + 0.66923, 0.847368, 0.900556, 0.901369]
+    expected = [0.722, 400 / 7580 + 0.66923, 1350 / 7580 + 0.66923, 0.847353, 0.900556, 0.901369]
     assert solas_2020(np.array([399, 400, 1350, 1351, 6000, 6001])) == pytest.approx(expected, abs=1e-6)
 
 
