@@ -48,7 +48,7 @@ def complete(app: FastAPI, *, has_keys: bool) -> None:
     def openapi() -> dict[str, Any]:
         if app.openapi_schema is None:
             document = from_routes()
-            document["components"]["schemas"] |= _model_schemas()
+            document["components"]["schemas"] = _linked(document["components"]["schemas"] | _model_schemas())
             _add_examples(document["paths"])
             if has_keys:
                 _require_keys(document)
@@ -69,7 +69,7 @@ def _model_schemas() -> dict[str, Any]:
         *(model for family in families.values() for model in family.values()),
     ]
     refs, found = models_json_schema([(model, "validation") for model in models], ref_template=_SCHEMAS + "{model}")
-    schemas: dict[str, Any] = _linked(found["$defs"])
+    schemas: dict[str, Any] = found["$defs"]
     for name, family in families.items():
         mapping = {kind: refs[model, "validation"]["$ref"] for kind, model in family.items()}
         schemas[name] = {

@@ -1,9 +1,10 @@
 """The commands and their options. Each imports its work when called, so that `--help` answers at once."""
 
+import io
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -14,6 +15,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+_ScenarioFile = Annotated[Path, typer.Argument(help="A scenario in JSON, or - for standard input.")]
+_DataFiles = Annotated[list[Path] | None, typer.Option(help="A file that the scenario names by dataset id.")]
 
 
 @app.command()
@@ -86,17 +89,45 @@ def submit(
 
 @app.command()
 def run(
-    file: Annotated[Path, typer.Argument(help="A scenario in JSON, or - for standard input.")],
+    file: _ScenarioFile,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as the service gives it.")] = False,
     report: Annotated[Path | None, typer.Option(help="Write the HTML report to this file.")] = None,
     geojson: Annotated[Path | None, typer.Option(help="Write the result's map to this file.")] = None,
     tables: Annotated[Path | None, typer.Option(help="Write the result's tables as CSV into this folder.")] = None,
-    data: Annotated[list[Path] | None, typer.Option(help="A file that the scenario names by dataset id.")] = None,
+    data: _DataFiles = None,
 ) -> None:
     """Compute one scenario here, with no service."""
     from cli.local import Outputs, run_file
 
     run_file(file, data or [], Outputs(as_json, report, geojson, tables))
+
+
+importing = typer.Typer(help="Turn another program's model into a scenario.", no_args_is_help=True)
+exporting = typer.Typer(help="Turn a scenario into another program's model.", no_args_is_help=True)
+app.add_typer(importing, name="import")
+app.add_typer(exporting, name="export")
+_Directions = Annotated[
+    Literal["from", "towards"], typer.Option(help="Whether the XML's drift rose says where ships drift from or to.")
+]
+
+
+@importing.command("iwrap")
+def import_iwrap(
+    file: Annotated[Path, typer.Argument(help="A model saved by IWRAP Mk II, or - for standard input.")],
+    drift_directions: _Directions = "from",
+) -> None:
+    """Print an IWRAP model as a scenario. Warnings go to standard error."""
+    from cli import transfers
+
+    transfers.import_iwrap(file, drift_directions)
+
+
+@exporting.command("iwrap")
+def export_iwrap(file: _ScenarioFile, drift_directions: _Directions = "from", data: _DataFiles = None) -> None:
+    """Print an iwrap scenario as IWRAP's XML. Warnings go to standard error."""
+    from cli import transfers
+
+    transfers.export_iwrap(file, data or [], drift_directions)
 
 
 @app.command()
@@ -117,6 +148,8 @@ def main() -> None:
     # A threaded BLAS sums in an order that depends on its thread count. The engine runs its own threads.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[variable] = "1"
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end the run
+        sys.stdout.reconfigure(errors="replace")
     from engine.errors import InputError
 
     try:

@@ -11,6 +11,11 @@ from engine.examples import bundled_datasets
 from engine.limits import Limits
 
 
+def read_input(path: Path) -> bytes:
+    """`-` is standard input."""
+    return sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
+
+
 class LocalFiles:
     """Files on this machine by dataset id, so that a scenario is the same here as on a service."""
 
@@ -32,7 +37,7 @@ class LocalFiles:
         return path
 
     def read_scenario(self, path: Path, limits: Limits) -> Any:
-        """The document in a file (`-` is standard input), with each file that it names turned into a dataset."""
+        """The document in a file, with each file that it names turned into a dataset."""
 
         def as_dataset(name: str, field: str) -> dict[str, str]:
             try:
@@ -40,5 +45,4 @@ class LocalFiles:
             except OSError as error:
                 raise InputError(f"cannot read {error.filename}: {error.strerror}", field) from None
 
-        raw = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
-        return replace_links(parse(raw, limits), "file", as_dataset)
+        return replace_links(parse(read_input(path), limits), "file", as_dataset)

@@ -42,6 +42,7 @@ class Section:
 
     title: str
     blocks: Sequence["str | Plot | Table | Section"]
+    fsa_step: int | None = None  # where a study's report puts it, if not with the rest of its kind
 
     def tables(self) -> list[Table]:
         found = []

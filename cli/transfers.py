@@ -1,0 +1,33 @@
+"""`leadline import` and `leadline export`."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from cli.scenario_files import LocalFiles, read_input
+from cli.terminal import print_json, printable
+from engine.context import Context
+from engine.formats.iwrap_xml import export_document, read_iwrap
+from engine.formats.iwrap_xml.vocabulary import DriftDirections
+from store.settings import load_settings
+
+
+def import_iwrap(path: Path, directions: DriftDirections) -> None:
+    scenario, warnings = read_iwrap(read_input(path), load_settings(), directions)
+    print_json(scenario)
+    _warn(warnings)
+
+
+def export_iwrap(path: Path, data: Sequence[Path], directions: DriftDirections) -> None:
+    settings, files = load_settings(), LocalFiles()
+    for file in data:
+        files.add(file)
+    context = Context(locate=files.locate, limits=settings)
+    xml, warnings = export_document(files.read_scenario(path, settings), context, directions)
+    sys.stdout.buffer.write(xml)
+    _warn(warnings)
+
+
+def _warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)

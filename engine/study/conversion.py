@@ -1,0 +1,148 @@
+"""Reading a link's value, and keeping a whole waterway's figures apart from one ship's."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from engine.errors import InputError
+from engine.study.links import HOURS_A_YEAR, LinkReading, StudyLink
+from engine.study.paths import follow
+
+_WATERWAY_KINDS = ("iwrap", "ais_traffic")
+_RATE, _OTHER = "area_rate", "area"
+_NOT_RATES = {"return_period_years", "probability_in_horizon"}
+_WITHOUT_TIME = ("ratio", "share", "_m", "_deg")
+_SHIP_COUNTS = {"exposure", "powered_grounding", "powered_allision", "drifting_grounding", "drifting_allision"}
+_SHIP_COUNTS |= {"groundings", "allisions"}
+
+
+def basis_of(kind: str, path: str) -> str | None:
+    """Whether a figure is for a whole waterway, and if so whether it is a yearly rate that ships can share."""
+    keys = path.split(".")
+    if kind != "iwrap" or keys[-1].endswith(_WITHOUT_TIME):
+        return None
+    return _OTHER if _NOT_RATES & set(keys) else _RATE
+
+
+def check_basis(link: StudyLink, basis: str | None, target_kind: str) -> None:
+    """A scale factor does not pass for a conversion, since nothing shows that it was meant as one."""
+    if link.to_ship_year and basis != _RATE:
+        raise InputError(f"{link.path} is not a waterway's yearly frequency, so leave this out", "to_ship_year")
+    if link.to_ship_year and target_kind in _WATERWAY_KINDS:
+        raise InputError("a waterway step takes figures for the whole area, so leave this out", "to_ship_year")
+    if basis is None or link.to_ship_year or link.divided_by or target_kind in _WATERWAY_KINDS:
+        return
+    if basis == _OTHER:
+        raise InputError("is for the whole waterway and cannot be shared among ships: link a yearly frequency", "path")
+    raise InputError(
+        f"is required: {link.path} is for the whole waterway in a year, and {target_kind} is for one ship. Give "
+        '{"hours_in_area": H} for a ship that spends H hours a year there, or {"ships": N} if N ships share it',
+        "to_ship_year",
+    )
+
+
+def check_ratio(link: StudyLink, basis: str | None, divisor_basis: str | None) -> None:
+    if basis != divisor_basis:
+        raise InputError(f"is not a figure of the same sort as {link.path}, so they make no ratio", "divided_by")
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _found(result: Any, path: str, field: str) -> tuple[Any, dict[str, Any], Sequence[tuple[str, Any]]]:
+    """The value, the result that it belongs to (a study holds several), and the way to it in that one."""
+    try:
+        value, way = follow(result, path)
+    except InputError as error:
+        raise error.under(field) from None
+    if value is None:
+        raise InputError(f"the result has null at {path}, so there is nothing to pass on", field)
+    if result["kind"] == "study" and [key for key, _ in way[:3:2]] == ["steps", "result"] and len(way) > 3:
+        return value, way[3][1], way[3:]
+    if result["kind"] == "study" and not isinstance(value, dict | list) and "links" in (key for key, _ in way[2:3]):
+        raise InputError("is only the record of another link: name the figure in its step's result", field)
+    return value, result, way
+
+
+def _joined(way: Sequence[tuple[str, Any]]) -> str:
+    return ".".join(key for key, _ in way)
+
+
+def read(link: StudyLink, result: Any) -> LinkReading:
+    value, own, way = _found(result, link.path, "path")
+    reading = LinkReading(source=link.source(), value=value, basis=basis_of(own["kind"], _joined(way)))
+    if link.divided_by:
+        divisor, its_own, its_way = _found(result, link.divided_by, "divided_by")
+        check_ratio(link, reading.basis, basis_of(its_own["kind"], _joined(its_way)))
+        if not is_number(divisor) or divisor == 0:
+            raise InputError(f"{link.divided_by} is zero or no number, so it cannot divide", "divided_by")
+        reading.divisor = divisor
+    elif reading.basis == _RATE:
+        reading.hours_per_year = _hours_behind(own, way)
+        reading.caveats = _caveats(own, way)
+    return reading
+
+
+def _hours_behind(waterway: dict[str, Any], way: Sequence[tuple[str, Any]]) -> float | None:
+    """The exposure of the ships that a figure is about: those of its type if it has one, in its own variant."""
+    keys = [key for key, _ in way]
+    if keys[0] == "variants" and len(keys) > 2:
+        waterway, keys = way[2][1], keys[2:]
+    match keys:
+        case ["exposure", "by_type", ship_type, *_] | ["ship_types", ship_type, *_]:
+            hours = waterway["exposure"]["by_type"].get(ship_type, {}).get("hours_per_year")
+        case ["striking_struck" | "area_traffic", *_]:
+            hours = None
+        case _:
+            hours = waterway["exposure"]["hours_per_year"]
+    return hours or None
+
+
+def _caveats(waterway: dict[str, Any], way: Sequence[tuple[str, Any]]) -> list[str]:
+    keys, caveats = {key for key, _ in way}, []
+    if not keys & _SHIP_COUNTS:
+        caveats.append(
+            f"{_joined(way)} counts a collision once, though two ships have it. The figures under exposure count ships."
+        )
+    if waterway["intervals"] and not keys & {"intervals", "interval"}:
+        caveats.append("A link passes one number: the waterway's intervals are not part of this step's uncertainty.")
+    return caveats
+
+
+def converted(link: StudyLink, reading: LinkReading) -> tuple[Any, str]:
+    """The value to use, and the arithmetic that made it, in words."""
+    value = reading.value
+    if not link.needs_number():
+        return value, ""
+    if not is_number(value):
+        raise InputError(f"{link.path} is no number, so it cannot be scaled, divided or converted", "path")
+    working = f"{value:.4g}"
+    if reading.divisor:
+        value, working = value / reading.divisor, f"{working} ÷ {reading.divisor:.4g}"
+    if link.to_ship_year and (ships := link.to_ship_year.ships):
+        value, working = value / ships, f"{working} a year in the area ÷ {ships:,g} ships"
+    if link.to_ship_year and (hours := link.to_ship_year.hours_in_area):
+        if not reading.hours_per_year:
+            raise InputError(f"no one group of ships lies behind {link.path}: give ships instead", "to_ship_year")
+        if hours > reading.hours_per_year:
+            message = f"is more than all such ships together spend on the legs ({reading.hours_per_year:,.1f} hours)"
+            raise InputError(message, "to_ship_year.hours_in_area")
+        value *= hours / reading.hours_per_year
+        working += f" a year in the area ÷ {reading.hours_per_year:,.0f} ship-hours × {hours:,g} hours"
+    if link.scale is not None:
+        value, working = value * link.scale, f"{working} × {link.scale:g}"
+    if not math.isfinite(value):
+        raise InputError(f"{working} is too large to compute with")
+    return value, working
+
+
+def conversion_warnings(link: StudyLink, reading: LinkReading) -> list[str]:
+    if not link.to_ship_year:
+        return []
+    hours = link.to_ship_year.hours_in_area
+    if hours == HOURS_A_YEAR:
+        return reading.caveats
+    time = f"{hours:,g} hours a year" if hours else "time"
+    extent = f"Frequencies from the waterway cover only the ship's {time} there: risks and benefits elsewhere are left out."
+    return [extent, *reading.caveats]

@@ -1,0 +1,85 @@
+"""The `study` scenario."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, model_validator
+
+from engine.documents import put_at
+from engine.errors import InputError
+from engine.limits import Limits, limits_of
+from engine.model import Reference, Resolver, Scenario, parts_of
+from engine.study.checking import Checked, check_step
+from engine.study.conversion import read
+from engine.study.links import StudyLink, is_link
+from engine.study.steps import StudyStep, is_within
+
+MAX_STEPS = 30
+
+
+@contextmanager
+def in_step(index: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.under(f"steps.{index}") from None
+
+
+class StudyScenario(Scenario, Reference):
+    """Several analyses in one run, the outputs of some being the inputs of others."""
+
+    kind: Literal["study"]
+    """Which analysis to run."""
+    steps: list[StudyStep] = Field(min_length=1, max_length=MAX_STEPS)
+    """The analyses, in the order in which they run."""
+
+    @model_validator(mode="after")
+    def _is_whole(self, info: ValidationInfo) -> Self:
+        for step, checked in zip(self.steps, self._checked(limits_of(info)), strict=True):
+            if checked.sample and not (checked.has_links or step.set):
+                step.scenario = checked.sample.model_dump(mode="json", exclude_none=True)
+        return self
+
+    def _checked(self, limits: Limits) -> list[Checked]:
+        found: dict[str, Checked] = {}
+        for index, step in enumerate(self.steps):
+            with in_step(index):
+                if step.name in found:
+                    raise InputError(f"two steps are called {step.name!r}: rename one", "name")
+                found[step.name] = check_step(step, {name: each.kind for name, each in found.items()}, limits)
+        return list(found.values())
+
+    def freeze(self, resolver: Resolver) -> None:
+        """Read the stored runs, and then whatever the steps' own scenarios refer to."""
+
+        def frozen(link: StudyLink, _: str) -> dict[str, Any]:
+            if link.from_run and not link.frozen:
+                link.frozen = read(link, resolver.result(link.from_run))
+            return link.model_dump(mode="json", exclude_none=True)
+
+        for index, step in enumerate(self.steps):
+            with in_step(index):
+                step.scenario, step.set = step.filled(frozen)
+        unlimited = Limits(**dict.fromkeys(Limits.model_fields, sys.maxsize))  # the whole is validated again after this
+        for index, (step, checked) in enumerate(zip(self.steps, self._checked(unlimited), strict=True)):
+            with in_step(index):
+                _freeze_references(step, checked.sample, resolver)
+
+
+def _freeze_references(step: StudyStep, sample: Scenario | None, resolver: Resolver) -> None:
+    for path, reference in parts_of(sample, Reference):
+        before = reference.model_dump(mode="json", exclude_none=True)
+        try:
+            reference.freeze(resolver)
+        except InputError as error:
+            raise step.placed(error.under(path)) from None
+        in_set = is_link(step.scenario) or any(is_within(path, key) or is_within(key, path) for key in step.set)
+        for field, value in reference.model_dump(mode="json", exclude_none=True).items():
+            if value == before.get(field):  # the rest may be stand-ins for links
+                continue
+            if in_set:
+                step.set[f"{path}.{field}"] = value
+            else:
+                put_at(step.scenario, f"{path}.{field}", value)
