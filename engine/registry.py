@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from engine.context import Context
@@ -36,7 +35,7 @@ class Analysis:
 
 
 def kinds() -> list[str]:
-    return [kind for kind, module in _MODULES.items() if find_spec(module)]
+    return list(_MODULES)
 
 
 def analysis_of(kind: object) -> Analysis:

@@ -144,5 +144,7 @@ def conversion_warnings(link: StudyLink, reading: LinkReading) -> list[str]:
     if hours == HOURS_A_YEAR:
         return reading.caveats
     time = f"{hours:,g} hours a year" if hours else "time"
-    extent = f"Frequencies from the waterway cover only the ship's {time} there: risks and benefits elsewhere are left out."
+    extent = (
+        f"Frequencies from the waterway cover only the ship's {time} there: risks and benefits elsewhere are left out."
+    )
     return [extent, *reading.caveats]

@@ -14,8 +14,10 @@ Block = str | Plot | Table
 
 
 def describe(scenario: EventTreeScenario, result: EventTreeResult) -> View:
+    effects = [table for table in (tables.benefits(result), tables.steel(result)) if table.rows]
     sections = [
-        Section("Risk control options", list(_options(scenario, result))),
+        Section("What each option costs for what it saves", list(_options(scenario, result)), fsa_step=4),
+        Section("What each option does", effects, fsa_step=3),
         Section("Risk with no option", list(_baseline(scenario, result))),
         Section("What the uncertainty comes from", list(_sensitivity(scenario, result.baseline))),
         Section("The event tree", [*diagrams(result.baseline), tables.sequences(result)]),
@@ -100,9 +102,8 @@ def _options(scenario: EventTreeScenario, result: EventTreeResult) -> Iterator[B
         if _best(result, criterion):
             threshold = scenario.cats_threshold_usd if criterion == "cats_usd" else scenario.threshold_usd
             yield ranking_plot(result.options, criterion, threshold)
-    yield from (
-        table for table in (tables.benefits(result), tables.chances(result), tables.steel(result)) if table.rows
-    )
+    if (chances := tables.chances(result)).rows:
+        yield chances
 
 
 def _baseline(scenario: EventTreeScenario, result: EventTreeResult) -> Iterator[Block]:

@@ -32,7 +32,7 @@ def describe(scenario: IwrapScenario, result: IwrapResult) -> View:
     sections = [
         _section("Where the risk lies", _places(scenario, result)),
         _section("Accident types", _accident_types(scenario, result)),
-        _section("Variants", _variants(result)),
+        _section("Variants", _variants(result), fsa_step=3),
         _section("Ship types", _ship_types(result)),
     ]
     return View(
@@ -43,8 +43,9 @@ def describe(scenario: IwrapScenario, result: IwrapResult) -> View:
     )
 
 
-def _section(title: str, blocks: Sequence[Block]) -> Section:
-    return Section(title, [block for block in blocks if block and (not isinstance(block, Table) or block.rows)])
+def _section(title: str, blocks: Sequence[Block], fsa_step: int | None = None) -> Section:
+    filled = [block for block in blocks if block and (not isinstance(block, Table) or block.rows)]
+    return Section(title, filled, fsa_step)
 
 
 def _answer(scenario: IwrapScenario, result: IwrapResult) -> list[str]:

@@ -67,7 +67,7 @@ def _answer(parts: Sequence[_Part]) -> list[str]:
     leading = [part for part in parts if part.decides] or parts[-1:]
     others = [part for part in reversed(parts) if all(part is not leader for leader in leading)]
     return [
-        *(f"{part.name}: {' '.join(part.view.answer)}" for part in leading),
+        *(line for part in leading for line in (f"{part.name}: {part.view.answer[0]}", *part.view.answer[1:])),
         *(f"{part.name}: {part.view.answer[0]}" for part in others),
     ]
 
