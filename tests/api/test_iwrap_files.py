@@ -37,7 +37,7 @@ def test_an_export_reads_the_owners_layers(self_contained):
     shoal = {"type": "Feature", "properties": {"depth": 2}, "geometry": {"type": "Polygon", "coordinates": [ring]}}
     scenario = example("iwrap-one-leg")
     scenario["waypoints"] = dict(zip(scenario["waypoints"], [[0, 0], [0.1, 0]], strict=True))
-    layer = {"id": "chart", "source": {"dataset": "0" * 64}, "depth_property": "depth"}
+    layer = {"id": "chart", "source": {"dataset": "0" * 64}, "depth_field": "depth"}
     scenario |= {"areas": [], "area_layers": [layer]}
     api = self_contained.api
     assert "upload the file" in api.post("/v1/exports/iwrap", json=scenario).json()["detail"]
