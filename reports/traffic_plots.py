@@ -37,6 +37,9 @@ def draw_density(figure: "Figure", scenario: AisTrafficScenario, density: AisDen
     else:
         frame = map_frame(figure, [*corners[0], *corners[-1], *corners[:, 0], *corners[:, -1]], margin=0)
         axes, corners = frame.axes, frame.projection.to_plane(corners)
+        outline = np.concatenate([corners[0], corners[:, -1], corners[-1, ::-1], corners[::-1, 0]])
+        axes.set_facecolor("#e3e7eb")
+        axes.fill(*outline.T, color="white", lw=0, zorder=-1)
         _graticule(frame)
         if scenario.legs:
             _draw_legs(frame, scenario)

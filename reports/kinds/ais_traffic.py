@@ -72,7 +72,7 @@ def _long_table(name: str, title: str, columns: Sequence[str], rows: list[list[C
 
 
 def _density(scenario: AisTrafficScenario, result: AisTrafficResult) -> Plot:
-    caption = f"Distance sailed under way, in cells of {number(result.density.cell_m)} m."
+    caption = f"Distance sailed under way, in cells of {number(result.density.cell_m)} m. Grey is outside the grid."
     if scenario.legs:
         caption += " The bar across the middle of each leg is the section at which ships are counted."
     draw = partial(traffic_plots.draw_density, scenario=scenario, density=result.density)
@@ -121,7 +121,7 @@ def _mixtures(result: AisTrafficResult) -> Table:
 
 
 def _histograms(result: AisTrafficResult) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [leg, way, *lane.histogram.edges_m[at : at + 2], count]
         for leg, way, lane in _lanes(result)
         for at, count in enumerate(lane.histogram.counts)

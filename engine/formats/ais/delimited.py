@@ -9,16 +9,19 @@ from statistics import mode
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from engine.arrays import BoolArray, IntArray
+from engine.arrays import IntArray
 from engine.formats.ais.cells import NUMBERS, to_rows
 from engine.formats.ais.headings import find_columns, is_danish, places_in
 from engine.formats.ais.options import AisOptions
 from engine.formats.ais.rows import Log, NotAisError
 from engine.formats.ais.times import Clock
+from engine.formats.text import readings
 
 _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 65_536
+_CACHED_BYTES = 2**18
 _TITLE_LINES = 50
 _MOST_FIELDS = 500
 
@@ -45,10 +48,15 @@ def read_delimited(blocks: Iterator[bytes], options: AisOptions, log: Log) -> It
 
 def _find_layout(head: bytes, options: AisOptions, log: Log) -> tuple[_Layout, int]:
     """The header is the early line that names most fields. Also gives the place of the line after it."""
-    lines = head.split(b"\n")
     if not head.strip():
         raise NotAisError("is empty")
-    splits = [(n, mark, _split(line, mark)) for n, line in enumerate(lines[:_TITLE_LINES]) for mark in _SEPARATORS]
+    lines = head.split(b"\n")
+    splits = [
+        (number, mark, _split(line, mark))
+        for text in _texts(b"\n".join(lines[:_TITLE_LINES]), options)
+        for number, line in enumerate(text.split("\n"))
+        for mark in _SEPARATORS
+    ]
     number, separator, headings = max(splits, key=lambda s: (len(places_in(s[2], options.columns)), len(s[2]), -s[0]))
     if b"\0" in lines[number] or len(headings) > _MOST_FIELDS:
         raise NotAisError("is not a CSV, Parquet or spreadsheet table or an NMEA log, plain or in gz, zip or zst")
@@ -57,17 +65,20 @@ def _find_layout(head: bytes, options: AisOptions, log: Log) -> tuple[_Layout, i
     return layout, sum(len(line) + 1 for line in lines[: number + 1])
 
 
-def _split(line: bytes, separator: str) -> list[str]:
-    try:
-        text = line.decode()
-    except UnicodeDecodeError:
-        text = line.decode("cp1252", errors="replace")
-    return next(csv.reader([text.replace("\r", "")], delimiter=separator, skipinitialspace=True), [])
+def _texts(raw: bytes, options: AisOptions) -> list[str]:
+    """The encoding matters only to a heading outside ASCII, which is found in the right one alone."""
+    if b"\0" in raw or all(name.isascii() for _, name in options.columns if name):
+        return [raw.decode(errors="replace")]
+    return [reading.text for reading in readings(raw)]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line.replace("\r", "")], delimiter=separator, skipinitialspace=True), [])
 
 
 def _field_count(headings: list[str], lines: list[bytes], separator: str) -> int:
     """That of the header, unless it or nearly every line ends in empty fields that the other lacks."""
-    rows = [row for line in lines[:200] if len(row := _split(line, separator)) > 1]
+    rows = [row for line in lines[:200] if len(row := _split(line.decode(errors="replace"), separator)) > 1]
     usual = mode(map(len, rows)) if len(rows) > 2 else len(headings)
     spare = [cell for row in rows if len(row) == usual for cell in row[len(headings) :]] + headings[usual:]
     return len(headings) if any(cell.strip() for cell in spare) or usual > _MOST_FIELDS else usual
@@ -78,19 +89,20 @@ def _sound_lines(block: bytes, layout: _Layout, log: Log) -> bytes:
     if not block:
         return block
     text = np.frombuffer(block, np.uint8)
-    ends = np.flatnonzero(text == ord("\n"))
-    doubtful = _per_line(text == ord(layout.separator), ends) != layout.fields - 1
+    pieces = [text[start : start + _CACHED_BYTES] for start in range(0, len(text), _CACHED_BYTES)]
+    ends = np.concatenate([np.flatnonzero(piece == ord("\n")) + n * _CACHED_BYTES for n, piece in enumerate(pieces)])
+    doubtful = _per_line(pieces, layout.separator, ends) != layout.fields - 1
     if b'"' in block:
-        doubtful |= _per_line(text == ord('"'), ends) > 0
+        doubtful |= _per_line(pieces, '"', ends) > 0
     if not doubtful.any():
         return block
     taken = np.repeat(doubtful, np.diff(ends, prepend=-1))
     return text[~taken].tobytes() + _mended(text[taken].tobytes(), layout, log)
 
 
-def _per_line(marks: BoolArray, ends: IntArray) -> IntArray:
-    """How many bytes of each line are marked. Counting 64 at a time is ten times as fast as summing them."""
-    packed = np.packbits(marks, bitorder="little")
+def _per_line(pieces: list[NDArray[np.uint8]], character: str, ends: IntArray) -> IntArray:
+    """How often a character stands in each line. Counting bits, 64 bytes at a time, is far faster than summing."""
+    packed = np.concatenate([np.packbits(piece == ord(character), bitorder="little") for piece in pieces])
     words = np.pad(packed, (0, -len(packed) % 8)).view("<u8")
     word, bit = ends >> 6, (ends & 63).astype(np.uint64)
     through_word = np.cumsum(np.bitwise_count(words), dtype=np.int64)[word]
@@ -113,12 +125,13 @@ def _mended(block: bytes, layout: _Layout, log: Log) -> bytes:
 def _cells(block: bytes, layout: _Layout) -> pl.DataFrame:
     """Numbers are parsed as such if all can be. Otherwise they come as text, to be read with more patience."""
     names = {place: field for field, place in layout.places.items()}
+    plain_start = block[:1].isdigit()  # polars would take a block that began like an archive for one
 
     def read(number: type[pl.DataType]) -> pl.DataFrame:
         columns = [names.get(place, str(place)) for place in range(layout.fields)]
         table = pl.scan_csv(
-            b"-\n" + block,  # polars would take a block that began like an archive for one
-            skip_lines=1,
+            block if plain_start else b"-\n" + block,
+            skip_lines=0 if plain_start else 1,
             has_header=False,
             separator=layout.separator,
             quote_char='"' if b'"' in block else None,

@@ -24,6 +24,10 @@ def read_spreadsheet(path: Path, options: AisOptions, limits: Limits, log: Log) 
     headings = list(filter(table.has, names))
     places = find_columns(headings, options.columns, log)
     cells = pl.DataFrame({field: pl.Series(table.text(headings[at]), dtype=pl.String) for field, at in places.items()})
+    if "time" in places and "date" not in places and cells["time"].str.contains(":").any():
+        cells = cells.with_columns(
+            pl.col("time").str.replace(r"^\d{4}-\d\d-\d\d$", "$0 00:00:00")
+        )  # midnight is a date
     log.formats.add("spreadsheet")
     log.warnings += table.warnings
     return to_rows(cells, Clock("day_first" if is_danish(headings) else options.date_order))

@@ -28,7 +28,8 @@ def clean(rows: pl.DataFrame, max_speed_kn: float, log: Log) -> tuple[Reports, p
     require(rows["is_ship"].to_numpy(), "not_a_ship")
     require((mmsi >= 1) & (mmsi < 1e9) & (mmsi == np.floor(mmsi)), "bad_mmsi")
     require(~_is_no_ship(mmsi), "not_a_ship")
-    statics = rows.select("mmsi", "type", "length_m", "beam_m", "draught_m").filter(kept)
+    statics = rows.select("mmsi", "type", "length_m", "beam_m", "draught_m")
+    statics = statics if kept.all() else statics.filter(kept)
     timed = (time >= _YEAR_1990_S) & (time < _YEAR_2100_S)
     has_draught = (draught > 0) & (draught <= LARGEST["draught_m"])
     declares = kept & timed & has_draught

@@ -15,7 +15,7 @@ from engine.waterway.ships import KNOT_M_S
 from engine.waterway.traffic.register import with_assumed_sizes
 from engine.waterway.traffic.results import AisCraft
 from engine.waterway.traffic.scenario import AisCraftArea
-from engine.waterway.traffic.tracks import Tracks
+from engine.waterway.traffic.tracks import DEGREE_M, Tracks
 
 CRAFT_TYPES = ("fishing", "pleasure")
 _LEAST_AREA_M2 = 100.0
@@ -40,8 +40,10 @@ class CraftArea:
 
     def add(self, steps: pl.DataFrame) -> None:
         """`steps` come from `craft_steps`."""
+        reach_m = 1.02 * (self._radius_m + pl.col("metres"))
+        steps = steps.filter((pl.col("lat") - self._projection.centre[1]).abs() * DEGREE_M <= reach_m)
         away_m = rough_distance_m(steps.select("lon", "lat").to_numpy(), self._projection.centre)
-        steps = steps.filter(away_m <= 1.02 * (self._radius_m + steps["metres"].to_numpy()))
+        steps = steps.filter(reach_m >= pl.Series(away_m))
         ends = self._projection.to_plane(
             steps.select("lon", "lat", "next_lon", "next_lat").to_numpy().reshape(-1, 2, 2)
         )

@@ -27,14 +27,16 @@ class Box(NamedTuple):
 
 
 def box_around(positions: FloatArray, margin: float, outliers: float = 0.0) -> Box:
-    """A box round [lon, lat] positions, less a share of them on each side, with a share of its size added."""
+    """A square round [lon, lat] positions, less a share of them on each side, with a share of its size added."""
     centre = centre_of(positions.tolist())[0]
     west, east = np.quantile(wrapped(positions[:, 0] - centre), [outliers, 1 - outliers]).tolist()
     south, north = np.quantile(positions[:, 1], [outliers, 1 - outliers]).tolist()
     squeeze = max(math.cos(math.radians((south + north) / 2)), 0.01)
-    extra = max(margin * max((east - west) * squeeze, north - south), _LEAST_MARGIN_M / DEGREE_M)
-    south, north = max(south - extra, -90), min(north + extra, 90)
-    return Box(centre + west - extra / squeeze, south, min(east - west + 2 * extra / squeeze, 360), north - south)
+    side = max((east - west) * squeeze, north - south)
+    half = side / 2 + max(margin * side, _LEAST_MARGIN_M / DEGREE_M)
+    width, middle = min(2 * half / squeeze, 360), (south + north) / 2
+    south, north = max(middle - half, -90), min(middle + half, 90)
+    return Box(centre + (west + east - width) / 2, south, width, north - south)
 
 
 def box_of_traffic(groups: Iterable[Tracks], reports: int) -> Box | None:
@@ -43,7 +45,8 @@ def box_of_traffic(groups: Iterable[Tracks], reports: int) -> Box | None:
     moving, anywhere = [np.empty((0, 2))], [np.empty((0, 2))]
     for tracks in groups:
         positions = np.column_stack([tracks.reports.lon, tracks.reports.lat])
-        moving.append(positions[np.flatnonzero(tracks.under_way())[::stride]])
+        steps = np.flatnonzero(tracks.under_way())[::stride]
+        moving += [positions[steps], positions[steps + 1]]
         anywhere.append(positions[::stride].copy())
     sample = np.concatenate(moving if any(map(len, moving)) else anywhere)
     return box_around(sample, 0.05, outliers=0.005) if len(sample) else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.arrays import FloatArray, IntArray
 from engine.waterway.lateral import LateralNormal, LateralPart, LateralUniform, Mixture
 
 LEAST_TO_FIT = 10
@@ -13,7 +13,8 @@ _MOST_NORMALS = 3
 _LEAST_SD_M = 5.0  # about the error of a fix. Without a floor, a part could close in on a single ship
 _LEAST_SHIPS_IN_PART = 5
 _GROUPS = 96
-_MOST_ROUNDS = 400
+_MOST_ROUNDS = 300
+_FREE_ROUNDS = 20
 _SETTLED = 0.002  # a gain in log-likelihood
 
 
@@ -57,8 +58,7 @@ def fit_mixture(offsets: FloatArray) -> Fit:
         if index == 0 or weight[weight > 0].min() * len(offsets) >= _LEAST_SHIPS_IN_PART:
             trial = trials.row(index)
             likelihood = float(np.log(trial.densities(offsets).sum(axis=1) + 1e-300).sum())
-            parameters = 3 * int(np.count_nonzero(weight)) - 1
-            fits.append(Fit(_parts(trial), parameters * math.log(len(offsets)) - 2 * likelihood))
+            fits.append(Fit(_parts(trial), int(_parameters(weight)) * math.log(len(offsets)) - 2 * likelihood))
     return min(fits, key=lambda fit: fit.bic)
 
 
@@ -73,6 +73,11 @@ def ks_distance(offsets: FloatArray, parts: list[LateralPart]) -> float:
     fitted = Mixture(parts).cdf(np.sort(offsets))
     observed = np.arange(len(offsets) + 1) / len(offsets)
     return float(max((observed[1:] - fitted).max(), (fitted - observed[:-1]).max()))
+
+
+def _parameters(weight: FloatArray) -> IntArray:
+    """Two and a weight for each part, less one as the weights sum to 1."""
+    return np.asarray(3 * np.count_nonzero(weight, axis=-1) - 1)
 
 
 def _starts(offsets: FloatArray) -> _Trials:
@@ -104,7 +109,8 @@ def _climb(trials: _Trials, offsets: FloatArray) -> _Trials:
     count, centre, square = _pooled(offsets)
     weight, mean, sd = trials.weight.copy(), trials.mean.copy(), trials.sd.copy()
     likelihood, active = np.full(len(weight), -np.inf), np.arange(len(weight))
-    for _ in range(_MOST_ROUNDS):
+    penalty = _parameters(weight) * math.log(len(offsets)) / 2
+    for rounds_left in range(_MOST_ROUNDS, 0, -1):
         densities = _Trials(weight[active], mean[active], sd[active], trials.low, trials.high).densities(centre)
         total = densities.sum(axis=1) + 1e-300
         ships = densities * (count / total)[:, None]
@@ -116,7 +122,9 @@ def _climb(trials: _Trials, offsets: FloatArray) -> _Trials:
         sd[active] = np.sqrt(np.maximum(variance, _LEAST_SD_M**2))
         reached = (count * np.log(total)).sum(axis=1)
         gain, likelihood[active] = np.abs(reached - likelihood[active]), reached
-        if not len(active := active[gain > _SETTLED]):
+        # A trial is given up once it could not catch up with one normal even if it kept gaining as it does now.
+        hopeful = reached + gain * rounds_left - penalty[active] > likelihood[0] - penalty[0]
+        if not len(active := active[(gain > _SETTLED) & (hopeful | (rounds_left > _MOST_ROUNDS - _FREE_ROUNDS))]):
             break
     return _Trials(weight, mean, sd, trials.low, trials.high)
 

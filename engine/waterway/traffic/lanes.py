@@ -13,6 +13,7 @@ from engine.waterway.traffic.results import AisClass, AisFit, AisHistogram, AisL
 from engine.waterway.traffic.scenario import AisLeg
 
 CLASS_M = 25
+_AVERAGED = ("speed_kn", "length_m", "beam_m", "draught_m")
 
 
 def leg_traffic(
@@ -36,8 +37,8 @@ def _lane(passages: pl.DataFrame, width_m: float, year_factor: float) -> AisLane
         passages=count,
         ships=passages["mmsi"].n_unique(),
         ships_per_year=count * year_factor,
-        offset_mean_m=_mean(offsets) if count else None,
-        offset_sd_m=_sd(offsets) if count > 1 else None,
+        offset_mean_m=round(float(offsets.mean()), 3) if count else None,
+        offset_sd_m=round(float(offsets.std(ddof=1)), 3) if count > 1 else None,
         histogram=_histogram(offsets, width_m),
         lateral=lateral,
         fit=fit,
@@ -60,26 +61,23 @@ def _histogram(offsets: FloatArray, width_m: float) -> AisHistogram:
 
 
 def _classes(passages: pl.DataFrame, year_factor: float) -> list[AisClass]:
+    """Sums are numpy's: polars adds in an order that depends on its threads."""
+    if passages.is_empty():
+        return []
     classed = passages.with_columns(start=(pl.col("length_m") // CLASS_M * CLASS_M).cast(pl.Int64))
-    groups = classed.partition_by("type", "start", as_dict=True)
-    return [
-        AisClass(
-            type=kind,
-            length_from_m=start,
-            length_to_m=start + CLASS_M,
-            passages=ships.height,
-            ships_per_year=ships.height * year_factor,
-            speed_sd_kn=_sd(ships["speed_kn"].to_numpy()),
-            air_draught_m=None if ships["air_draught_m"].has_nulls() else max(ships["air_draught_m"]),
-            **{name: _mean(ships[name].to_numpy()) for name in ("speed_kn", "length_m", "beam_m", "draught_m")},
-        )
-        for (kind, start), ships in sorted(groups.items())
-    ]
-
-
-def _mean(values: FloatArray) -> float:
-    return round(float(values.mean()), 3)
-
-
-def _sd(values: FloatArray) -> float:
-    return round(float(values.std(ddof=1)), 3) if len(values) > 1 else 0.0
+    classed = classed.sort("type", "start", maintain_order=True)
+    height = pl.col("air_draught_m")
+    classes = classed.group_by("type", length_from_m="start", maintain_order=True).agg(
+        passages=pl.len().cast(pl.Int64), air_draught_m=pl.when(~height.has_nulls()).then(height.max())
+    )
+    counts = classes["passages"].to_numpy()
+    member = np.repeat(np.arange(len(counts)), counts)
+    means = {name: np.bincount(member, classed[name].to_numpy()) / counts for name in _AVERAGED}
+    squares = np.bincount(member, (classed["speed_kn"].to_numpy() - means["speed_kn"][member]) ** 2)
+    classes = classes.with_columns(
+        length_to_m=pl.col("length_from_m") + CLASS_M,
+        ships_per_year=counts * year_factor,
+        speed_sd_kn=np.sqrt(squares / np.maximum(counts - 1, 1)).round(3),
+        **{name: mean.round(3) for name, mean in means.items()},
+    )
+    return [AisClass(**row) for row in classes.iter_rows(named=True)]

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from engine.arrays import FloatArray, IntArray
+from engine.context import Context
 from engine.waterway.projection import LegLine, LocalProjection
 from engine.waterway.ships import KNOT_M_S
 from engine.waterway.traffic.scenario import AisLeg, AisTrafficScenario
@@ -30,17 +31,17 @@ class Gates:
         ]
         self._sieve = Sieve([self.projection.to_lon_lat(section) for section in sections], self.projection.centre[0])
 
-    def crossings(self, tracks: Tracks) -> pl.DataFrame:
+    def crossings(self, tracks: Tracks, context: Context) -> pl.DataFrame:
         """A row for each step that crosses a section. Its `verdict` is "passage" or the reason why it is none."""
         steps = self._sieve.steps_near(tracks)
         reports = tracks.reports
         start, end = (
             self.projection.to_plane(np.column_stack([reports.lon[at], reports.lat[at]])) for at in (steps, steps + 1)
         )
-        found = [
-            _crossings(index, leg, line, steps, start, end)
-            for index, (leg, line) in enumerate(zip(self._scenario.legs, self.lines, strict=True))
-        ]
+        found = []
+        for index, (leg, line) in enumerate(zip(self._scenario.legs, self.lines, strict=True)):
+            context.checkpoint()
+            found.append(_crossings(index, leg, line, steps, start, end))
         columns = {name: np.concatenate([part[name] for part in found]) for name in found[0]}
         step, share = columns.pop("step"), columns.pop("share")
         key = reports.key[step]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from engine.arrays import FloatArray, IntArray
 
 _BUCKETS = 1_024
+_LEAST_BATCH = 50_000
 _GROUP_REPORTS = 250_000
 
 
@@ -34,21 +35,33 @@ class Spool:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         self._bounds: list[IntArray] = []  # for each batch, the record at which each bucket starts
+        self._waiting: list[Reports] = []
+        self._written = 0
         self.count = 0
 
     def add(self, reports: Reports) -> None:
+        self._waiting.append(reports)
+        self.count += len(reports.key)
+        if self.count - self._written >= _LEAST_BATCH:
+            self._write()
+
+    def _write(self) -> None:
+        first, *others = self._waiting
+        reports = Reports(*map(np.concatenate, zip(first, *others, strict=True))) if others else first
         bucket = ((reports.key >> 32) * 2_654_435_761 >> 16 & _BUCKETS - 1).astype(np.uint16)
         records = np.empty(len(bucket), _RECORD)
         for name, column in zip(Reports._fields, reports, strict=True):
             records[name] = column
         self._file.write(records.take(np.argsort(bucket, kind="stable")).data)
-        self._bounds.append(self.count + np.append(0, np.cumsum(np.bincount(bucket, minlength=_BUCKETS))))
-        self.count += len(records)
+        self._bounds.append(self._written + np.append(0, np.cumsum(np.bincount(bucket, minlength=_BUCKETS))))
+        self._waiting, self._written = [], self.count
 
     def groups(self) -> Iterator[Reports]:
         """All the reports of some ships at a time, sorted by ship and time. The grouping ignores the input's order."""
         if not self.count:
             return
+        if self._waiting:
+            self._write()
         bounds = np.array(self._bounds)
         before = (bounds - bounds[:, :1]).sum(axis=0)
         cuts = np.flatnonzero(np.diff(before[:-1] // _GROUP_REPORTS, prepend=-1))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from tempfile import TemporaryFile
 
 import numpy as np
@@ -15,6 +16,7 @@ from engine.waterway.traffic.cleaning import clean
 from engine.waterway.traffic.coverage import Timeline
 from engine.waterway.traffic.craft import CraftArea, craft_among, craft_areas, craft_steps
 from engine.waterway.traffic.density import Box, DensityGrid, box_around, box_of_traffic
+from engine.waterway.traffic.overlap import consume
 from engine.waterway.traffic.passages import Gates
 from engine.waterway.traffic.register import StaticVotes, known_ships
 from engine.waterway.traffic.scenario import AisTrafficScenario
@@ -50,7 +52,7 @@ class Survey:
         self.timeline.add(tracks)
         self.grid.add(tracks)
         if self.gates:
-            self.crossings.append(self.gates.crossings(tracks))
+            self.crossings.append(self.gates.crossings(tracks, context))
         if self.areas:
             steps = craft_steps(tracks, self.craft)
             for area in self.areas:
@@ -73,19 +75,22 @@ def survey(scenario: AisTrafficScenario, listed: pl.DataFrame, context: Context)
             raise _nothing_usable(log)
         ships = known_ships(votes.winners(), listed, scenario)
         found = Survey(log, ships, craft_among(ships), gates, areas, DensityGrid(box, scenario.grid.cells))
-        for tracks in _tracks(spool, scenario, context.stage(start, 1)):
-            found.add(tracks, context)
+        consume(_tracks(spool, scenario, context.stage(start, 1)), partial(found.add, context=context), context.threads)
     if not found.positions:
         raise _nothing_usable(log)
     return found
 
 
 def _read(scenario: AisTrafficScenario, spool: Spool, log: Log, context: Context) -> StaticVotes:
-    votes = StaticVotes()
-    for rows in read_files([context.dataset(file) for file in scenario.ais], scenario, context, log):
-        reports, statics = clean(rows, scenario.max_speed_kn, log)
+    votes, cleaning = StaticVotes(), Log()
+
+    def keep(rows: pl.DataFrame) -> None:
+        reports, statics = clean(rows, scenario.max_speed_kn, cleaning)
         spool.add(reports)
         votes.add(statics)
+
+    consume(read_files([context.dataset(file) for file in scenario.ais], scenario, context, log), keep, context.threads)
+    log.dropped.update(cleaning.dropped)
     return votes
 
 
@@ -103,7 +108,9 @@ def _chosen_box(scenario: AisTrafficScenario) -> Box | None:
         return Box(west, south, east - west + 360 * (east < west), north - south)
     if not scenario.legs:
         return None
-    return box_around(np.array([scenario.waypoints[end] for leg in scenario.legs for end in (leg.start, leg.end)]), 0.2)
+    return box_around(
+        np.array([scenario.waypoints[end] for leg in scenario.legs for end in (leg.start, leg.end)]), 0.12
+    )
 
 
 def _nothing_usable(log: Log) -> InputError:

@@ -98,7 +98,7 @@ def _excursions(reports: Reports, impossible: BoolArray, length: int, max_speed_
     A lone first or last report of a ship that disagrees with the next two is one too.
     """
     jumps = np.flatnonzero(impossible)
-    before = jumps[:-1][np.diff(jumps) == length]
+    before = jumps[np.isin(jumps + length, jumps)]
     before = before[~_impossible(*_steps(reports, before, before + length + 1), max_speed_kn)]
     wild = (before[:, None] + np.arange(1, length + 1)).ravel()
     if length > 1 or not len(jumps):
