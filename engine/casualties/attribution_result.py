@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from engine.casualties.record_table import TableAccount
+from engine.casualties.records import ExcludedRecords
 from engine.model import Model, Result
 
 
@@ -76,6 +78,10 @@ class CauseAttributionResult(Result):
     """The sums over groups of causes."""
     claims: list[ClaimProbability]
     """The probability of each claim."""
+    exclusions: list[ExcludedRecords]
+    """The records that were left out, with the reasons."""
+    records: TableAccount | None
+    """What became of the table's rows. Null without a table."""
 
     def headline(self) -> dict[str, float | str | None]:
         figures: dict[str, float | str | None] = {}

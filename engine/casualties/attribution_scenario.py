@@ -5,12 +5,15 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from engine.casualties.records import MOST_DEATHS, Deaths
+from engine.casualties.selection import CasualtySelection
 from engine.casualties.statistics_scenario import Confidence, refuse_repeats
+from engine.casualties.table_options import CasualtyTable, CellText
 from engine.errors import InputError
-from engine.model import Model, Name, Scenario
+from engine.model import Assumed, Model, Name, Scenario
 
 MOST_CAUSES = 500
 MOST_CLASSES = 50
+MOST_UNKNOWN = 100_000
 
 Tally = Annotated[int, Field(ge=0, le=10**9)]
 
@@ -39,7 +42,7 @@ class KnownCause(Model):
 class UnknownAccidents(Model):
     """The accidents of unknown cause in one severity class."""
 
-    count: int = Field(ge=0, le=100_000)
+    count: int = Field(ge=0, le=MOST_UNKNOWN)
     """How many there are."""
     fatalities: Tally | list[Deaths] | None = None
     """The deaths in each, which give the distribution of deaths by cause; or their total, which gives its mean."""
@@ -58,6 +61,42 @@ class UnknownAccidents(Model):
         if isinstance(self.fatalities, list):
             return sum(self.fatalities)
         return 0 if self.fatalities is None and not self.count else self.fatalities
+
+    @property
+    def tolls(self) -> list[int] | None:
+        """The deaths in each fatal accident, if they are given or follow from the total."""
+        if isinstance(self.fatalities, list):
+            return [deaths for deaths in self.fatalities if deaths]
+        if self.total == 0:
+            return []
+        return [self.total] if self.total and self.count == 1 else None
+
+
+class CauseRecords(CasualtySelection, CasualtyTable):
+    """A casualty export whose category column gives the cause."""
+
+    unknown_causes: Annotated[
+        list[CellText], Assumed("Records with any other word or category count as having a known cause.")
+    ] = Field(["", "*unknown*", "not known", "unspecified", "undetermined", "MG"], max_length=1000)
+    """The words or categories that mean an unknown cause, in any letter case. `*` stands for any text."""
+    other_causes: list[Name] = Field(default_factory=list, max_length=MOST_CAUSES)
+    """Causes that are possible although no record has them."""
+    severity_column: Name | None = None
+    """The heading of a column that gives the severity class. If left out, the deaths give it."""
+    severity_thresholds: Annotated[
+        list[Annotated[int, Field(ge=1, le=MOST_DEATHS)]], Assumed("Each figure starts a severity class by deaths.")
+    ] = Field([1], max_length=20)
+    """The deaths at which each class after the first starts: [1, 10] makes 0, 1 to 9, and 10 or more."""
+
+    @model_validator(mode="after")
+    def _classes_and_causes(self) -> Self:
+        if not self.columns.category:
+            raise InputError("is required: it gives the cause", "columns.category")
+        if self.severity_thresholds != sorted(set(self.severity_thresholds)):
+            raise InputError("must rise", "severity_thresholds")
+        if self.severity_column and self.severity_thresholds != [1]:
+            raise InputError("has no effect beside severity_column: leave one of them out", "severity_thresholds")
+        return self
 
 
 class CauseGroup(Model):
@@ -101,6 +140,8 @@ class CauseAttributionScenario(Scenario):
     """Every possible cause, even one that no known accident had."""
     unknown: dict[Name, UnknownAccidents] | None = Field(None, max_length=MOST_CLASSES)
     """The accidents of unknown cause, by severity class."""
+    records: CauseRecords | None = None
+    """A casualty export to count them from, in place of `causes` and `unknown`."""
     groups: list[CauseGroup] = Field(default_factory=list, max_length=100)
     """Sums over causes to report."""
     claims: list[CauseClaim] = Field(default_factory=list, max_length=100)
@@ -111,13 +152,16 @@ class CauseAttributionScenario(Scenario):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         for field in ("causes", "unknown"):
-            if getattr(self, field) is None:
-                raise InputError("is required", field)
+            if (getattr(self, field) is None) == (self.records is None):
+                raise InputError("give either causes and unknown, or records", field)
         refuse_repeats([cause.name for cause in self.causes or []], "causes")
         refuse_repeats([group.name for group in self.groups], "groups")
         if self.causes:
             self.check_names([cause.name for cause in self.causes])
         return self
+
+    def relies_on(self, path: str) -> bool:
+        return not (path.endswith("severity_thresholds") and self.records and self.records.severity_column)
 
     def check_names(self, causes: list[str]) -> None:
         """Refuse a group or claim that names something other than these causes."""

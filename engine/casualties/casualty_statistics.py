@@ -1,9 +1,11 @@
 """`casualty_statistics`: whether a fleet's risk is tolerable, and whether it has changed."""
 
-from engine.casualties.categories import IHS
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from engine.casualties.comparing import compare
-from engine.casualties.group_risk import Exposure, assess
-from engine.casualties.records import inline_records, select_records
+from engine.casualties.group_risk import assess
+from engine.casualties.sources import Sources, categories_of
 from engine.casualties.squares import square_features
 from engine.casualties.statistics_result import CasualtyStatisticsResult
 from engine.casualties.statistics_scenario import CasualtyStatisticsScenario
@@ -13,28 +15,37 @@ from engine.registry import Analysis
 
 
 def run(scenario: CasualtyStatisticsScenario, context: Context) -> CasualtyStatisticsResult:
-    risks, exclusions, features, warnings = {}, [], [], []
+    sources, selected = Sources(scenario, context.stage(0, 0.4)), []
     for index, group in enumerate(scenario.groups):
-        records, excluded = inline_records(group.accidents or [])
-        exclusions += excluded
-        try:
-            chosen, doubts = select_records(records, group)
-            records = records.take(chosen)
-            categories = list(dict.fromkeys([*IHS, *records.category]))
-            exposure = Exposure(group.ship_years or 0, group.persons_on_board)
-            risks[group.name], cautions = assess(group, records, exposure, categories, scenario.confidence, context)
-        except InputError as error:
-            raise error.under(f"groups.{index}") from None
-        warnings += [f"{group.name}: {warning}" for warning in doubts + cautions]
-        features += square_features(records.lon_lat, records.deaths, group.name)
+        context.checkpoint()
+        with _in_group(index):
+            selected.append(sources.of(group))
+    account, categories = sources.account(), categories_of(selected)
+    risks, features, warnings = {}, [], sources.warnings + sources.overlaps(scenario.pairs())
+    for index, (group, data) in enumerate(zip(scenario.groups, selected, strict=True)):
+        context.progress(0.4 + 0.55 * index / len(selected), f"Assessing {group.name}")
+        with _in_group(index):
+            risk, cautions = assess(group, data.records, data.exposure, categories, scenario.confidence, context)
+        risks[group.name] = risk
+        warnings += [f"{group.name}: {warning}" for warning in data.warnings + cautions]
+        features += square_features(data.records.lon_lat, data.records.deaths, group.name)
     return CasualtyStatisticsResult(
         warnings=warnings,
         confidence=scenario.confidence,
         groups=list(risks.values()),
         comparisons=[compare(risks[a], risks[b], 1 - scenario.confidence, context) for a, b in scenario.pairs()],
-        exclusions=exclusions,
+        exclusions=sources.exclusions,
+        records=account,
         squares={"type": "FeatureCollection", "features": features} if features else None,
     )
+
+
+@contextmanager
+def _in_group(index: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.under(f"groups.{index}") from None
 
 
 ANALYSIS = Analysis(CasualtyStatisticsScenario, CasualtyStatisticsResult, run)

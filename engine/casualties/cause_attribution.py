@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from engine.casualties.attribution_records import Evidence, evidence_in
 from engine.casualties.attribution_result import (
     CauseAttributionResult,
     CausePosterior,
@@ -18,7 +19,8 @@ from engine.registry import Analysis
 
 
 def run(scenario: CauseAttributionScenario, context: Context) -> CauseAttributionResult:
-    causes, unknown = scenario.causes or [], scenario.unknown or {}
+    evidence = _evidence(scenario, context.stage(0, 0.1))
+    causes, unknown = evidence.causes, evidence.unknown
     posterior = Posterior(causes, unknown, scenario.confidence, context.stage(0.1, 0.8))
     members = {cause.name: [cause.name] for cause in causes} | {group.name: group.causes for group in scenario.groups}
     claims = []
@@ -34,13 +36,26 @@ def run(scenario: CauseAttributionScenario, context: Context) -> CauseAttributio
         for name, accidents in posterior.classes.items()
     }
     return CauseAttributionResult(
-        warnings=_cautions(causes, unknown, classes) + posterior.warnings,
+        warnings=evidence.warnings + _cautions(causes, unknown, classes) + posterior.warnings,
         confidence=scenario.confidence,
         classes=classes,
         causes=[posterior.of(cause.name, {cause.name}) for cause in causes],
         groups=[posterior.of(group.name, group.causes) for group in scenario.groups],
         claims=claims,
+        exclusions=evidence.exclusions,
+        records=evidence.account,
     )
+
+
+def _evidence(scenario: CauseAttributionScenario, context: Context) -> Evidence:
+    if not scenario.records:
+        return Evidence(scenario.causes or [], scenario.unknown or {})
+    try:
+        evidence = evidence_in(scenario.records, context)
+    except InputError as error:
+        raise error.under("records") from None
+    scenario.check_names([cause.name for cause in evidence.causes])
+    return evidence
 
 
 def _probability(claim: CauseClaim, found: CausePosterior, path: str) -> float:

@@ -1,11 +1,21 @@
 """Ship-years from the months in which each ship was in service (Yuzui 2017, eq. 3.1 and 3.2)."""
 
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from engine.arrays import FloatArray
 from engine.casualties.selection import DayArray
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """What a group's deaths are divided by. `ships` is known only from a fleet list."""
+
+    ship_years: float
+    persons_on_board: float | None
+    ships: int | None = None
 
 
 def ship_years(built: DayArray, lost: DayArray, start: date, end: date) -> FloatArray:

@@ -1,12 +1,12 @@
 """From one group's records and exposure to its rates, its F-N curve, its mixture and its verdict."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from engine.arrays import BoolArray, FloatArray, IntArray
 from engine.casualties import fitting, judging, rates
+from engine.casualties.exposure import Exposure
 from engine.casualties.mixture import PowerLaw, mean_deaths, mixture_exceedance
 from engine.casualties.records import Records, plural
 from engine.casualties.statistics_result import (
@@ -24,13 +24,6 @@ from engine.errors import InputError
 
 # With fewer fatal accidents than this, the bootstrap interval was seen to miss the truth far more often than it should.
 _FEW_FATAL_ACCIDENTS = 100
-
-
-@dataclass(frozen=True)
-class Exposure:
-    ship_years: float
-    persons_on_board: float | None
-    ships: int | None = None
 
 
 def assess(

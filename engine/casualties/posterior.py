@@ -74,11 +74,10 @@ class Posterior:
             if unknown.total is None:
                 self.warnings.append(f"No deaths are given for the unknown accidents of {name!r}: none are attributed.")
                 return None
-            if isinstance(unknown.fatalities, int) and unknown.count > 1 and unknown.total:
+            if unknown.tolls is None:
                 unlisted.append(repr(name))
-            elif unknown.total:
-                deaths = np.atleast_1d(np.array(unknown.fatalities, dtype=np.int64))
-                tolls[name] = deaths[deaths > 0]
+            elif unknown.tolls:
+                tolls[name] = np.array(unknown.tolls, dtype=np.int64)
         cells = [(len(deaths) // 2 + 1) * int(deaths.sum()) for deaths in tolls.values()]
         updates = sum(size * len(deaths) for size, deaths in zip(cells, tolls.values(), strict=True))
         if unlisted:

@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from engine.casualties.alarp import Region
+from engine.casualties.record_table import TableAccount
 from engine.casualties.records import ExcludedRecords
 from engine.casualties.statistics_scenario import FnSubgroup, IndividualRiskLimits
 from engine.model import Model, Result
@@ -216,6 +217,8 @@ class CasualtyStatisticsResult(Result):
     """The tests of each pair of groups."""
     exclusions: list[ExcludedRecords]
     """The records that were left out, with the reasons."""
+    records: TableAccount | None
+    """What became of the table's rows. Null without a table."""
     squares: dict[str, Any] | None
     """Each group's fatal accidents and deaths by 10° square, as a GeoJSON FeatureCollection. Null if none is placed."""
 

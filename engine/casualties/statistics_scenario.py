@@ -10,6 +10,7 @@ from engine.casualties.alarp import Exposed
 from engine.casualties.fitting import B_LIMIT
 from engine.casualties.records import MOST_DEATHS, CasualtyRecord
 from engine.casualties.selection import CasualtySelection
+from engine.casualties.table_options import CasualtyTable, FleetList
 from engine.errors import InputError
 from engine.model import Assumed, Model, Name, Probability, Scenario
 
@@ -119,6 +120,10 @@ class CasualtyStatisticsScenario(Scenario):
 
     kind: Literal["casualty_statistics"]
     """Which analysis to run."""
+    records: CasualtyTable | None = None
+    """A casualty export, from which each group without `accidents` of its own selects."""
+    fleet: FleetList | None = None
+    """A fleet list, from which each group without `ship_years` of its own gets its exposure."""
     groups: list[CasualtyGroup] = Field(min_length=1, max_length=50)
     """The fleets and periods to assess."""
     comparisons: list[tuple[Name, Name]] | None = Field(None, max_length=100)
@@ -135,19 +140,26 @@ class CasualtyStatisticsScenario(Scenario):
                 raise InputError(f"must name two different groups out of {', '.join(names)}", f"comparisons.{index}")
         for index, group in enumerate(self.groups):
             self._check_sources(group, f"groups.{index}")
+        if self.records and all(group.accidents is not None for group in self.groups):
+            raise InputError("would go unused, since every group lists its own accidents", "records")
+        if self.fleet and not self.records and all(group.ship_years for group in self.groups):
+            raise InputError("would go unused, since every group gives its own ship_years", "fleet")
         return self
 
     def _check_sources(self, group: CasualtyGroup, path: str) -> None:
-        if group.accidents is None:
-            raise InputError("is required: write [] if the group had none", f"{path}.accidents")
-        if group.ship_years is None:
-            raise InputError("is required", f"{path}.ship_years")
+        if group.accidents is None and not self.records:
+            raise InputError("is required without a table of records: write [] for none", f"{path}.accidents")
+        if group.ship_years is None and not self.fleet:
+            raise InputError("is required without a fleet list", f"{path}.ship_years")
+        if group.ship_years is None and not group.period:
+            raise InputError("is required to sum the exposure from the fleet list", f"{path}.period")
 
     def relies_on(self, path: str) -> bool:
         if not path.endswith(".exposed"):
             return True
         group = self.groups[int(path.split(".")[1])]
-        return bool(group.persons_on_board) and not group.individual_risk_limits
+        from_fleet = self.fleet and self.fleet.columns.persons_on_board and not group.ship_years
+        return bool(group.persons_on_board or from_fleet) and not group.individual_risk_limits
 
     def pairs(self) -> list[tuple[str, str]]:
         first, *others = (group.name for group in self.groups)

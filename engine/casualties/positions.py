@@ -1,0 +1,62 @@
+"""Positions as casualty exports write them."""
+
+import math
+import re
+
+NOWHERE = (math.nan, math.nan)
+
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_MARKS = re.compile(r"[°º˚'′’\"″”:]|(?<=\d)-(?=\d)|\b(?:latitude|longitude|lat|long?)\b\.?|deg(?:rees)?|min|sec")
+_POINTS = re.compile(r"(n)orth|(s)outh|(e)ast|(w)est")
+_DECIMAL_PAIR = re.compile(r"\(?([+-]?\d+\.\d+|[+-]?\d+(?=, ))(?: ?[,;/] ?| )([+-]?\d+(?:\.\d+)?)\)?")
+_LETTERED_PAIR = re.compile(r"([nsew][^nsew]+)([nsew][^nsew]+)|([^nsew]+[nsew])([^nsew]+[nsew])")
+
+
+def read_position(text: str) -> tuple[float, float]:
+    """(lon, lat) of a cell that holds both, or NaNs. Without compass letters the latitude comes first."""
+    text = _plain(text)
+    if pair := _DECIMAL_PAIR.fullmatch(text):
+        return read_pair(pair[2], pair[1])
+    if pair := _LETTERED_PAIR.fullmatch(text):
+        first, second = (part.strip(" ,;/-") for part in pair.groups() if part)
+        return read_pair(second, first) if "n" in first or "s" in first else read_pair(first, second)
+    return NOWHERE
+
+
+def read_pair(longitude: str, latitude: str) -> tuple[float, float]:
+    """(lon, lat) of two cells, or NaNs. Exactly 0, 0 is how exports write an unknown position."""
+    lon, lat = _angle(_plain(longitude), "ew", 3), _angle(_plain(latitude), "ns", 2)
+    return (lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 and (lon or lat) else NOWHERE
+
+
+def _plain(text: str) -> str:
+    text = _POINTS.sub(lambda found: found[0][0], text.casefold().replace("−", "-"))
+    return " ".join(_MARKS.sub(" ", text).split()) if len(text) < 100 else ""
+
+
+def _angle(text: str, letters: str, degree_digits: int) -> float:
+    """Signed degrees from decimal degrees, from degrees, minutes and seconds, or from their packed digits."""
+    found = re.fullmatch(rf"([{letters}+-]?) ?({_NUMBER}(?: {_NUMBER}){{0,2}}) ?([{letters}]?)", text)
+    if not found or (found[1] and found[3]):
+        return math.nan
+    side, parts = found[1] or found[3], found[2].replace(",", ".").split()
+    if len(parts) == 1 and side.isalpha():
+        parts = _unpacked(parts[0], degree_digits)
+    if not parts or any(float(part) >= 60 for part in parts[1:]):
+        return math.nan
+    degrees = sum(float(part) / 60**place for place, part in enumerate(parts))
+    return -degrees if side in ("-", letters[1]) else degrees
+
+
+def _unpacked(number: str, degree_digits: int) -> list[str]:
+    """Degrees and minutes of DDMM, DDMM.mm or GISIS's DDMMmm, whose last two digits are hundredths of a minute."""
+    whole, _, fraction = number.partition(".")
+    degrees, rest = whole[:degree_digits], whole[degree_digits:]
+    match len(rest):
+        case 0:
+            return [number]
+        case 2:
+            return [degrees, f"{rest}.{fraction}"]
+        case 4:
+            return [degrees, rest[:2], f"{rest[2:]}.{fraction}"] if fraction else [degrees, f"{rest[:2]}.{rest[2:]}"]
+    return []
