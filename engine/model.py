@@ -115,5 +115,10 @@ def parts_of(value: object, wanted: type[M], path: str = "") -> Iterator[tuple[s
     elif isinstance(value, list | tuple):
         children = enumerate(value)
     for key, child in children:
-        if isinstance(child, BaseModel | dict | list | tuple):
+        if not is_floats(child) and isinstance(child, BaseModel | dict | list | tuple):
             yield from parts_of(child, wanted, join_path(path, key))
+
+
+def is_floats(value: object) -> bool:
+    """Whether it is a float or a flat list of them. Walks skip these, of which a chart has hundreds of thousands."""
+    return type(value) is float or (type(value) is list and set(map(type, value)) == {float})

@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from engine.errors import InputError, InputErrors, join_path
 from engine.limits import Limits
+from engine.model import is_floats
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -72,7 +73,7 @@ def _coercions(given: Any, read: Any, path: str) -> Iterator[InputError]:
                 yield from _coercions(given[key], read[key], join_path(path, key))
     elif isinstance(given, list) and isinstance(read, list):
         for index, (item, item_read) in enumerate(zip(given, read, strict=False)):
-            if type(item) is not float or type(item_read) is not float:
+            if not (is_floats(item) and is_floats(item_read)):
                 yield from _coercions(item, item_read, join_path(path, index))
     elif isinstance(read, bool):
         if isinstance(given, str | int | float) and not isinstance(given, bool):
