@@ -109,6 +109,7 @@ class Assessor:
         counts = {"traffic": {"__all__": {"ships_per_year"}}}
         key = leg.model_dump_json(exclude={"forward": counts, "reverse": counts})
         key += repr((scenario.waypoints[leg.start], scenario.waypoints[leg.end]))
+        key += repr([(stream.per_year > 0).tolist() for stream in streams])  # an empty class is not refined for
         if found.chart is self._base_chart and key in self._strikes:
             return self._strikes[key]
         powered = [powered_strikes(found.chart, stream, context) for stream in streams]
@@ -143,6 +144,5 @@ def _add_powered(found: Assessment, reductions: Reductions, stream: Stream, stri
 
 
 def _add_drifting(found: Assessment, reductions: Reductions, stream: Stream, drifted: Drifted) -> None:
-    errors = drifted.grounding_error, drifted.allision_error
-    for accident, hits, error in zip(DRIFTING, drifted.strikes.split(found.chart), errors, strict=True):
+    for accident, hits, error in zip(DRIFTING, drifted.strikes.split(found.chart), drifted.errors, strict=True):
         found.tally.add_drifting(accident, stream, reductions.of_stream(stream, accident), hits, error)

@@ -1,10 +1,12 @@
 """Where to lay the lines of a drift sweep, so that few are needed and no polygon falls between them."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
 from engine.arrays import FloatArray
+from engine.waterway.drift_lane import DriftLane
 from engine.waterway.sweep import Bounds, Edges, ranges
 
 # At level 0. Each level has two or three times as many.
@@ -17,7 +19,7 @@ _MOST_LINES_A_STRIP = 8
 
 
 def lay_lines(
-    edges: Edges, lane_bounds: FloatArray, ahead: Bounds, across: Bounds, level: int
+    edges: Edges, lanes: Sequence[DriftLane], ahead: Bounds, across: Bounds, level: int
 ) -> tuple[FloatArray, FloatArray]:
     """Rising positions across the sweep, and the metres that each stands for: Gauss–Legendre nodes in each strip.
 
@@ -26,12 +28,12 @@ def lay_lines(
     strips = int(np.clip((across[1] - across[0]) / _STRIP_M, _FEWEST_STRIPS, _MOST_STRIPS)) * 2**level
     bounds = [
         np.linspace(*across, strips + 1),
-        lane_bounds,
+        *(lane.corners()[1][:, ::2].ravel() for lane in lanes),
         _polygon_bounds(edges, (across[1] - across[0]) / strips, level),
-        _headlands(edges, ahead, across, _VERTICES * 3**level),
+        _headlands(edges, lanes, ahead, across, _VERTICES * 3**level),
     ]
     cuts = np.unique(np.concatenate(bounds).clip(*across))
-    nodes, weights = _gauss(min(max(_LINES * 3**level // len(cuts), 1), _MOST_LINES_A_STRIP))
+    nodes, weights = _gauss(min(max(_LINES * 3**level // len(cuts), level + 1), _MOST_LINES_A_STRIP))
     widths = np.diff(cuts)[:, None]
     return np.maximum.accumulate((cuts[:-1, None] + widths * nodes).ravel()), (widths * weights).ravel()
 
@@ -56,11 +58,12 @@ def _polygon_bounds(edges: Edges, strip_m: float, level: int) -> FloatArray:
     return np.asarray(low[polygon] + (high - low)[polygon] * step / steps[polygon])
 
 
-def _headlands(edges: Edges, ahead: Bounds, across: Bounds, count: int) -> FloatArray:
+def _headlands(edges: Edges, lanes: Sequence[DriftLane], ahead: Bounds, across: Bounds, count: int) -> FloatArray:
     """The nearest vertices at which an outline turns back, so that the distance to it jumps; then the other ones."""
     w, u = edges.ahead[0], edges.across[0]
-    inside = np.flatnonzero((w > ahead[0]) & (w < ahead[1]) & (u > across[0]) & (u < across[1]))
+    distance = w - np.min([lane.extent(u)[0] for lane in lanes], axis=0)
+    inside = np.flatnonzero((distance > 0) & (w < ahead[1]) & (u > across[0]) & (u < across[1]))
     rising = edges.across[1] > edges.across[0]
     turns_back = (rising != np.roll(rising, 1))[inside]
-    rank = w[inside] + (ahead[1] - ahead[0]) * ~turns_back
+    rank = distance[inside] + (ahead[1] - ahead[0]) * ~turns_back
     return np.asarray(u[inside[rank <= np.partition(rank, count)[count]] if len(inside) > count else inside])

@@ -79,7 +79,7 @@ class WaterwayDrift(Model):
     anchor_distance_lengths: float = Field(default=3.0, ge=0, le=1000)
     """The anchoring ground must be reached at least this many ship lengths before the strike."""
     tolerance: float = Field(default=0.005, ge=1e-4, le=0.1)
-    """Each leg's integrals are refined until a halving of the steps changes them by less than this share."""
+    """Each leg's integrals are refined until a refinement changes them by less than this share."""
 
     def blackout_rate(self, ship_type: ShipType) -> tuple[str, float | BaseDistribution]:
         """The field that sets a type's rate, and its value."""

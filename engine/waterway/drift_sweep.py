@@ -71,7 +71,7 @@ class _Lines:
 
 @dataclass(frozen=True, eq=False)
 class DriftSweep:
-    """Adds the drifters' strikes to `tally`. Each `level` halves the steps."""
+    """Adds the drifters' strikes to `tally`. Each `level` has finer steps."""
 
     chart: Chart
     line: LegLine
@@ -92,7 +92,7 @@ class DriftSweep:
         edges = edges_within(self.chart, wanted, self.line, turn, ahead, across)
         if not len(edges.index):
             return
-        at, widths = lay_lines(edges, u[:, ::2].ravel(), ahead, across, self.level)
+        at, widths = lay_lines(edges, lanes, ahead, across, self.level)
         extents = [lane.extent(at) for lane in lanes]
         lines = _Lines(at, weight * widths, lanes, extents, self.chart.stretch[edges.index])
         for profile in profiles(self.chart, edges, at, ahead, context):

@@ -16,24 +16,24 @@ from engine.waterway.repair import NEGLIGIBLE, RepairCurve
 from engine.waterway.streams import Stream
 from engine.waterway.strikes import Strikes, StrikeTally
 
-_BANDS = 12
-_FINEST_LEVEL = 4
+# The bands of a lane at each level. They converge much faster than the lines, so they grow more slowly.
+_BANDS = (12, 18, 26, 36, 50)
+_FINEST_LEVEL = len(_BANDS) - 1
 _SECTOR_STEP_DEG = (1.5, 11.25)
 _LEAST_SLANT = 1e-6  # radians; a drift exactly along or across the leg is turned by this much, so none is special
 
 
 @dataclass(frozen=True, eq=False)
 class Drifted:
-    """A stream's strikes, and the numerical error of each class's groundings and allisions, as shares of blackouts."""
+    """A stream's strikes, and the numerical errors of its leg's groundings and allisions, as shares of those."""
 
     strikes: Strikes
-    grounding_error: FloatArray
-    allision_error: FloatArray
+    errors: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
 class _Estimate:
-    """One bearing of the rose at one level. The tables are classes by groundings and allisions."""
+    """One bearing of the rose at one level. `totals` are its groundings and allisions, weighted by ship-years."""
 
     level: int
     strikes: Strikes
@@ -46,24 +46,25 @@ def drifting_strikes(
 ) -> list[Drifted]:
     """For the streams of one leg, Σ over bearings of weight · ∬ f(z) S(d) (1 − anchored) dz dx / leg length.
 
-    f is the lateral density, d the distance to the first hazard and S the chance of no repair. A bearing's error is
-    taken as the change from the last halving of its steps. The bearing with the most is refined, until the errors
-    sum to less than the tolerance for both the leg's groundings and its allisions.
+    f is the lateral density, d the distance to the first hazard and S the chance of no repair. The bearing that its
+    last refinement changed most is refined again, until the leg's groundings and allisions are within the tolerance.
     """
     leg = _LegDrift(chart, streams, drift, curve, context)
-    weights = np.concatenate([stream.ship_years for stream in streams])[:, None]
     bearings = [bearing for bearing, weight in drift.towards.items() if weight]
     found = [leg.refined(bearing, leg.refined(bearing, None)) for bearing in bearings]
-    while weights.any():
-        totals = sum((weights * estimate.totals).sum(axis=0) for estimate in found)
-        allowed = drift.tolerance * totals + NEGLIGIBLE * weights.sum()
-        errors = np.array([(weights * estimate.change).sum(axis=0) for estimate in found]) / allowed
-        errors[[estimate.level == _FINEST_LEVEL for estimate in found]] = 0
-        if errors.sum(axis=0).max() <= 1:
-            break
-        worst = int(errors[:, errors.sum(axis=0).argmax()].argmax())
+    while True:
+        totals = np.sum([estimate.totals for estimate in found], axis=0) + NEGLIGIBLE / drift.tolerance
+        changes = np.array([estimate.change for estimate in found]) / totals
+        unfinished = changes * [[estimate.level < _FINEST_LEVEL] for estimate in found]
+        if (errors := _combined(unfinished)).max() <= drift.tolerance:
+            return [Drifted(strikes, _combined(changes)) for strikes in leg.by_stream(found)]
+        worst = int(np.abs(unfinished[:, errors.argmax()]).argmax())
         found[worst] = leg.refined(bearings[worst], found[worst])
-    return leg.by_stream(found)
+
+
+def _combined(changes: FloatArray) -> FloatArray:
+    """The error of a sum over bearings. A bias that they share adds up; their own errors add in quadrature."""
+    return np.asarray(np.maximum(np.abs(changes.sum(axis=0)), np.sqrt((changes**2).sum(axis=0))))
 
 
 class _LegDrift:
@@ -72,8 +73,9 @@ class _LegDrift:
     ) -> None:
         self._chart, self._streams, self._drift, self._curve, self._context = chart, streams, drift, curve, context
         self._line, self._drifters = streams[0].line, Drifters.of(streams, drift)
-        counts = [_BANDS * 2**level for level in range(_FINEST_LEVEL + 1)]
-        self._steps = [[lateral_steps(stream.lateral, count) for stream in streams] for count in counts]
+        self._steps = [[lateral_steps(stream.lateral, count) for stream in streams] for count in _BANDS]
+        years = np.concatenate([stream.ship_years for stream in streams])
+        self._weights = years / years.sum() if years.any() else years
 
     def refined(self, bearing: str, coarser: _Estimate | None) -> _Estimate:
         level = coarser.level + 1 if coarser else 0
@@ -89,8 +91,8 @@ class _LegDrift:
             ]
             sweep.add_direction(lanes, turn, weight, self._context)
         strikes = tally.strikes()
-        totals = np.column_stack([part.by_class for part in strikes.split(self._chart)])
-        return _Estimate(level, strikes, totals, np.abs(totals - coarser.totals) if coarser else totals)
+        totals = np.array([(self._weights * part.by_class).sum() for part in strikes.split(self._chart)])
+        return _Estimate(level, strikes, totals, totals - coarser.totals if coarser else totals)
 
     def _directions(self, bearing: str, level: int) -> Iterator[tuple[float, float]]:
         """A bearing's directions of drift in radians clockwise of the leg, each with its share of all drift."""
@@ -104,10 +106,9 @@ class _LegDrift:
             off_square = math.remainder(turn, math.pi / 2)
             yield turn + (_LEAST_SLANT - off_square if abs(off_square) < _LEAST_SLANT else 0), weight
 
-    def by_stream(self, estimates: Sequence[_Estimate]) -> list[Drifted]:
+    def by_stream(self, estimates: Sequence[_Estimate]) -> list[Strikes]:
         tally = StrikeTally(len(self._drifters.lane))
         for estimate in estimates:
             tally.add(np.arange(len(self._drifters.lane)), estimate.strikes.stretch, estimate.strikes.shares)
-        strikes, error = tally.strikes(), np.sum([estimate.change for estimate in estimates], axis=0)
-        lanes = [self._drifters.lane == number for number in range(len(self._streams))]
-        return [Drifted(Strikes(strikes.stretch, strikes.shares[own]), *error[own].T) for own in lanes]
+        strikes = tally.strikes()
+        return [Strikes(strikes.stretch, strikes.shares[self._drifters.lane == n]) for n in range(len(self._streams))]

@@ -208,7 +208,7 @@ class WaterwayFrequencies(Model):
     intervals: dict[str, Summary] | None
     """The spread of accidents a year, for the same keys; null if no input is a distribution."""
     drifting_error_per_year: dict[Accident, float]
-    """The numerical error of the two drifting figures: how much halving every step changed them, summed over lanes."""
+    """The numerical error of the two drifting figures: how much the last refinement changed them, summed over legs."""
     exposure: WaterwayExposure
     """Ship-years and the ships involved, for passing to an analysis by the ship-year."""
     legs: list[WaterwayLegResult]

@@ -95,9 +95,9 @@ class Tally:
         self.terms[accident, (path, "traffic_factor")] += per_year
 
     def add_drifting(
-        self, accident: Accident, stream: Stream, divisors: FloatArray, hits: Strikes, error: FloatArray
+        self, accident: Accident, stream: Stream, divisors: FloatArray, hits: Strikes, error: float
     ) -> None:
-        """`error` is the numerical error of each class's share of blackouts that end in this accident."""
+        """`error` is the numerical error of `hits`, as a share of them."""
         path, factor = self._factor(accident)
         rates = [self._scenario.drift.blackout_rate(SHIP_TYPES[index]) for index in stream.ships.type]
         blackouts = stream.ship_years * [mean_of(rate) for _, rate in rates]
@@ -105,7 +105,7 @@ class Tally:
         for (field, rate), amount in zip(rates, per_year, strict=True):
             self.inputs[f"drift.{field}"] = rate
             self.terms[accident, (path, "traffic_factor", f"drift.{field}")] += amount
-        self.numerical_error[ACCIDENTS.index(accident)] += (blackouts * factor / divisors * error).sum()
+        self.numerical_error[ACCIDENTS.index(accident)] += error * per_year.sum()
 
     def _is_set(self, cause: str) -> bool:
         return getattr(self._scenario.causation, cause) is not None
