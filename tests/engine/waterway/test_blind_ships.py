@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from tests.support import run
 from tests.waterways import KNOT, SEA, YEAR, lane, leg, normal, one_leg, ships, towards, uniform
@@ -48,12 +47,12 @@ def on_a_leg(first, second, angle_deg, window_s):
 
 def test_blind_ships_meet_head_on_as_often_as_the_formula_says():
     result = run(one_leg(lane(SLOW, lateral=LATERAL), lane(FAST, lateral=LATERAL)))
-    assert result["candidates_per_year"]["head_on"] == approx(on_a_leg(SLOW, FAST, 180, 1800), rel=0.01)
+    assert result["candidates_per_year"]["head_on"] == pytest.approx(on_a_leg(SLOW, FAST, 180, 1800), rel=0.01)
 
 
 def test_blind_ships_overtake_as_often_as_the_formula_says():
     result = run(one_leg(lane(SLOW, FAST, lateral=LATERAL)))
-    assert result["candidates_per_year"]["overtaking"] == approx(on_a_leg(SLOW, FAST, 0, 550), rel=0.01)
+    assert result["candidates_per_year"]["overtaking"] == pytest.approx(on_a_leg(SLOW, FAST, 0, 550), rel=0.01)
 
 
 @pytest.mark.parametrize("angle", [12, 45, 90, 135, 168])
@@ -61,4 +60,4 @@ def test_blind_ships_cross_as_often_as_the_formula_says(angle):
     waypoints = {"A": towards(180), "B": towards(0), "C": towards(angle + 180), "D": towards(angle)}
     result = run(SEA.model(waypoints, [leg("A", "B", lane(SLOW)), leg("C", "D", lane(FAST))]))
     places, weight = simulate(SLOW, FAST, angle, 110 / math.sin(math.radians(angle)), seed=angle)
-    assert result["candidates_per_year"]["crossing"] == approx(weight * len(places), rel=0.01)
+    assert result["candidates_per_year"]["crossing"] == pytest.approx(weight * len(places), rel=0.01)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import stats
 
 from tests.support import run
@@ -40,14 +39,14 @@ def crossed(angle, first, second, both_ways=False, **fields):
 def test_head_on_offsets_add_because_each_is_to_the_ships_own_starboard():
     result = run(one_leg(lane(SMALL, lateral=[normal(200, 120)]), lane(LARGE, lateral=[normal(100, 160)])))
     apart = stats.norm(300, 200)
-    assert result["candidates_per_year"]["head_on"] == approx(MEETINGS * (apart.cdf(22.5) - apart.cdf(-22.5)))
-    assert result["per_year"]["head_on"] == approx(5e-5 * result["candidates_per_year"]["head_on"])
+    assert result["candidates_per_year"]["head_on"] == pytest.approx(MEETINGS * (apart.cdf(22.5) - apart.cdf(-22.5)))
+    assert result["per_year"]["head_on"] == pytest.approx(5e-5 * result["candidates_per_year"]["head_on"])
 
 
 def test_the_faster_ship_overtakes_and_is_the_striking_one():
     result = run(one_leg(lane(SMALL, LARGE, lateral=[normal(500, 100)])))
     expected = 1.1e-4 * PASSINGS * math.erf(22.5 / 200)
-    assert result["per_year"]["overtaking"] == approx(expected)
+    assert result["per_year"]["overtaking"] == pytest.approx(expected)
     assert [(p["striking"], p["struck"]) for p in result["striking_struck"]] == [("container", "general_cargo")]
 
 
@@ -77,8 +76,8 @@ def test_a_mixture_of_any_family_agrees_with_a_fine_grid(family):
     like = 10_000 * 1000**2 * 2 / 15 / KNOT / YEAR
     head_on = MEETINGS * mass @ (cdf(22.5 - y) - cdf(-22.5 - y)) + like * mass @ (cdf(30 - y) - cdf(-30 - y))
     overtaking = PASSINGS * mass @ (cdf(y + 22.5) - cdf(y - 22.5))
-    assert result["candidates_per_year"]["head_on"] == approx(head_on, rel=1e-3)
-    assert result["candidates_per_year"]["overtaking"] == approx(overtaking, rel=1e-3)
+    assert result["candidates_per_year"]["head_on"] == pytest.approx(head_on, rel=1e-3)
+    assert result["candidates_per_year"]["overtaking"] == pytest.approx(overtaking, rel=1e-3)
 
 
 def test_many_beams_in_a_uniform_lane_follow_the_triangular_distribution():
@@ -87,7 +86,7 @@ def test_many_beams_in_a_uniform_lane_follow_the_triangular_distribution():
     result = run(one_leg(*[lane(*traffic, lateral=[uniform(-200, 200)])] * 2))
     touching = 1 - (1 - np.add.outer(beams, beams) / 2 / 400) ** 2
     expected = 10_000 * 100**2 * 2 / 12 / KNOT / YEAR * touching.sum()
-    assert result["candidates_per_year"]["head_on"] == approx(expected, rel=1e-3)
+    assert result["candidates_per_year"]["head_on"] == pytest.approx(expected, rel=1e-3)
 
 
 def test_ships_of_one_class_overtake_each_other_only_with_a_speed_spread():
@@ -97,30 +96,30 @@ def test_ships_of_one_class_overtake_each_other_only_with_a_speed_spread():
     pace = 1 / stats.lognorm(sigma, scale=12 * KNOT * math.exp(-(sigma**2) / 2)).ppf((np.arange(2000) + 0.5) / 2000)
     gained = np.subtract.outer(pace, pace).clip(0).mean()
     expected = 10_000 * 1000**2 * gained / YEAR * math.erf(15 / 200)
-    assert result["candidates_per_year"]["overtaking"] == approx(expected, rel=2e-3)
+    assert result["candidates_per_year"]["overtaking"] == pytest.approx(expected, rel=2e-3)
 
 
 @pytest.mark.parametrize(("angle", "candidates"), [(30, 1.439), (90, 1.550), (150, 2.113)])
 def test_crossing_gives_the_methods_worked_figures(angle, candidates):
-    assert crossed(angle, SMALL, LARGE)["candidates_per_year"]["crossing"] == approx(candidates, abs=5e-4)
+    assert crossed(angle, SMALL, LARGE)["candidates_per_year"]["crossing"] == pytest.approx(candidates, abs=5e-4)
 
 
 def test_legs_that_intersect_cross_in_every_pair_of_directions():
     result = crossed(50, SMALL, LARGE, both_ways=True)
     expected = 2 * 1.3e-4 * (crossing_by_the_book(SMALL, LARGE, 50) + crossing_by_the_book(SMALL, LARGE, 130))
     (place,) = result["crossings"]
-    assert place["total_per_year"] == approx(expected) == result["per_year"]["crossing"]
-    assert place["position"] == approx(SEA.at(0, 0), abs=1e-6)
+    assert place["total_per_year"] == pytest.approx(expected) == result["per_year"]["crossing"]
+    assert place["position"] == pytest.approx(SEA.at(0, 0), abs=1e-6)
 
 
 def test_at_right_angles_a_ship_strikes_with_its_bow_on_the_others_side():
     pairs = {pair["striking"]: pair["per_year"] for pair in crossed(90, SMALL, LARGE)["striking_struck"]}
-    assert pairs["general_cargo"] / pairs["container"] == approx(12 * (200 + 15) / (15 * (100 + 30)))
+    assert pairs["general_cargo"] / pairs["container"] == pytest.approx(12 * (200 + 15) / (15 * (100 + 30)))
 
 
 def test_a_sharp_crossing_is_clamped_with_a_warning():
     result = crossed(4, SMALL, LARGE)
-    assert result["candidates_per_year"]["crossing"] == approx(crossing_by_the_book(SMALL, LARGE, 10))
+    assert result["candidates_per_year"]["crossing"] == pytest.approx(crossing_by_the_book(SMALL, LARGE, 10))
     assert warned(result, "clamped", "'AB'", "'CD'")
 
 
@@ -129,7 +128,7 @@ def test_a_sharp_crossing_is_clamped_with_a_warning():
 )
 def test_each_passenger_ship_divides_the_factor_by_the_root_of_twenty(types, divisor):
     result = crossed(90, SMALL | {"type": types[0]}, LARGE | {"type": types[1]})
-    assert result["per_year"]["crossing"] == approx(1.3e-4 * crossing_by_the_book(SMALL, LARGE, 90) / divisor)
+    assert result["per_year"]["crossing"] == pytest.approx(1.3e-4 * crossing_by_the_book(SMALL, LARGE, 90) / divisor)
 
 
 @pytest.mark.parametrize(
@@ -146,7 +145,7 @@ def test_each_passenger_ship_divides_the_factor_by_the_root_of_twenty(types, div
 )
 def test_a_reduction_counts_by_its_root_for_each_ship_that_it_covers(scope, divisor):
     result = crossed(90, SMALL, LARGE, reductions=[{"divisor": 9, **scope}], causation={"crossing": 1e-3})
-    assert result["per_year"]["crossing"] == approx(1e-3 * crossing_by_the_book(SMALL, LARGE, 90) / divisor)
+    assert result["per_year"]["crossing"] == pytest.approx(1e-3 * crossing_by_the_book(SMALL, LARGE, 90) / divisor)
 
 
 @pytest.mark.parametrize(("course", "along"), [(0, True), (9, True), (20, False)])
@@ -155,7 +154,7 @@ def test_area_traffic_takes_each_headings_own_factor(course, along):
     factors = [1.1e-4, *[1.3e-4] * 3, 5e-5, *[1.3e-4] * 3] if along else [1.3e-4] * 8
     swept = [swept_by_the_book(SMALL, CRAFT, 45 * step - course) for step in range(8)]
     expected = 1000 * 10_000 / (12 * KNOT) * 0.3e-6 * np.dot(factors, swept) / 8
-    assert run(model)["per_year"]["area"] == approx(expected, rel=1e-4)
+    assert run(model)["per_year"]["area"] == pytest.approx(expected, rel=1e-4)
 
 
 def test_area_traffic_meets_only_the_part_of_a_leg_inside_its_area():
@@ -163,5 +162,5 @@ def test_area_traffic_meets_only_the_part_of_a_leg_inside_its_area():
     elsewhere = SEA.polygon(box(500, 0, 900, 1000))
     result = run(one_leg(lane(), area_traffic=[CRAFT, CRAFT | {"geometry": ground}, CRAFT | {"geometry": elsewhere}]))
     everywhere, part, none = (entry["total_per_year"] for entry in result["area_traffic"])
-    assert (part, none) == approx((0.3 * everywhere, 0), rel=1e-4)
+    assert (part, none) == pytest.approx((0.3 * everywhere, 0), rel=1e-4)
     assert warned(result, "meets no ship", "area_traffic.2")

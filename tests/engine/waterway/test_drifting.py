@@ -3,7 +3,6 @@
 import math
 
 import pytest
-from pytest import approx
 from scipy import integrate, stats
 
 from tests.support import run
@@ -22,7 +21,9 @@ def drifted(*areas, ship=None, **drift):
 
 def share(result):
     """Of the blackouts at the usual rate."""
-    return (result["per_year"]["drifting_grounding"] + result["per_year"]["drifting_allision"]) / YEARS_ON_THE_LEG / 0.75
+    return (
+        (result["per_year"]["drifting_grounding"] + result["per_year"]["drifting_allision"]) / YEARS_ON_THE_LEG / 0.75
+    )
 
 
 @pytest.mark.parametrize(
@@ -30,29 +31,29 @@ def share(result):
 )
 def test_blackouts_follow_the_ship_type_and_the_time_on_the_leg(ship_type, rate):
     result = drifted(ship=ships(type=ship_type))
-    assert result["per_year"]["drifting_grounding"] == approx(rate * YEARS_ON_THE_LEG * UNREPAIRED, rel=1e-3)
+    assert result["per_year"]["drifting_grounding"] == pytest.approx(rate * YEARS_ON_THE_LEG * UNREPAIRED, rel=1e-3)
     assert warned(result, "repair_hours", "assumed")
 
 
 def test_a_type_may_have_its_own_blackout_rate():
-    assert share(drifted(blackouts_by_type={"general_cargo": 1.5})) == approx(2 * UNREPAIRED, rel=1e-3)
+    assert share(drifted(blackouts_by_type={"general_cargo": 1.5})) == pytest.approx(2 * UNREPAIRED, rel=1e-3)
 
 
 def test_the_rose_gives_where_ships_go_and_is_normalised():
     expected = (3 * UNREPAIRED + 2 * REPAIR.sf(2000 * math.sqrt(2) / 1852)) / 10
-    assert share(drifted(towards={"90": 3, "45": 2, "270": 5})) == approx(expected, rel=1e-3)
+    assert share(drifted(towards={"90": 3, "45": 2, "270": 5})) == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_spread_of_drift_speeds_is_integrated_over():
     expected = integrate.quad(lambda knots: REPAIR.sf(2000 / 1852 / knots) / 2.5, 0.5, 3)[0]
     result = drifted(speed_kn={"dist": "uniform", "low": 0.5, "high": 3})
-    assert share(result) == approx(expected, rel=1e-3)
+    assert share(result) == pytest.approx(expected, rel=1e-3)
     assert result["intervals"] is None
 
 
 @pytest.mark.parametrize(("hours", "expected"), [(1, 0), (1.2, 1)])
 def test_a_fixed_repair_time_saves_all_or_none(hours, expected):
-    assert share(drifted(repair_hours=hours)) == approx(expected, abs=1e-3)
+    assert share(drifted(repair_hours=hours)) == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -68,14 +69,14 @@ def test_a_fixed_repair_time_saves_all_or_none(hours, expected):
 )
 def test_a_ship_anchors_once_within_seven_draughts_and_three_lengths_before_the_strike(depth, grounds, anchors):
     banks = [SEA.area(f"bank {x}", box(x, -1000, end, 11_000), depth_m=depth) for x, end in grounds]
-    assert share(drifted(COAST, *banks)) == approx(UNREPAIRED * (0.3 if anchors else 1), rel=1e-3)
+    assert share(drifted(COAST, *banks)) == pytest.approx(UNREPAIRED * (0.3 if anchors else 1), rel=1e-3)
 
 
 def test_a_structure_shadows_the_coast():
     found = drifted(COAST, SEA.area("platform", box(1000, 4000, 1050, 4020), structure=True))["per_year"]
     blackouts = 0.75 * YEARS_ON_THE_LEG
-    assert found["drifting_allision"] == approx(blackouts * 0.002 * REPAIR.sf(1000 / 1852), rel=1e-3)
-    assert found["drifting_grounding"] == approx(blackouts * 0.998 * UNREPAIRED, rel=1e-3)
+    assert found["drifting_allision"] == pytest.approx(blackouts * 0.002 * REPAIR.sf(1000 / 1852), rel=1e-3)
+    assert found["drifting_grounding"] == pytest.approx(blackouts * 0.998 * UNREPAIRED, rel=1e-3)
 
 
 def test_sectors_find_a_structure_that_lies_between_the_rays():
@@ -87,10 +88,12 @@ def test_sectors_find_a_structure_that_lies_between_the_rays():
         angle = max(min(left, math.pi / 8) - right, 0)
         return angle / (math.pi / 4) * REPAIR.sf(math.hypot(2005, 10_510 - y) / 1852) / 10_000
 
-    assert share(drifted(platform, towards=rose, sector_deg=45)) == approx(integrate.quad(seen, 9600, 10_000)[0], rel=0.01)
+    assert share(drifted(platform, towards=rose, sector_deg=45)) == pytest.approx(
+        integrate.quad(seen, 9600, 10_000)[0], rel=0.01
+    )
 
 
 def test_a_reduction_spares_drifting_unless_it_names_it():
     model = one_leg(lane(lateral=[uniform(-1, 1)]), areas=[COAST], drift={"towards": {"90": 1}})
     reductions = [{"divisor": 5}, {"divisor": 2, "accidents": ["drifting_grounding"]}]
-    assert share(run(model | {"reductions": reductions})) == approx(UNREPAIRED / 2, rel=1e-3)
+    assert share(run(model | {"reductions": reductions})) == pytest.approx(UNREPAIRED / 2, rel=1e-3)

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from engine.waterway.causation import COLLISIONS, DRIFTING
 from tests.support import run
@@ -20,7 +19,7 @@ def assert_same(model, base, accidents=None):
     """Drifting is known to its tolerance, and true north at a leg differs slightly from north at the centre."""
     found = run(model)["per_year"]
     for accident in accidents or base:
-        assert found[accident] == approx(base[accident], rel=5e-3 if accident in DRIFTING else 2e-4), accident
+        assert found[accident] == pytest.approx(base[accident], rel=5e-3 if accident in DRIFTING else 2e-4), accident
 
 
 @pytest.mark.parametrize("place", [(-70, -45), (10, 63), (179.99, 20), (-180, -60), (15, 78)])

@@ -1,7 +1,6 @@
 """Junctions, against lists of conflicting routes that were drawn up from a sketch of right-hand traffic."""
 
 import pytest
-from pytest import approx
 
 from tests.support import run
 from tests.waterways import SEA, crossing_by_the_book, lane, leg, ships, towards, warned
@@ -30,8 +29,8 @@ def assert_conflicts(result, shares, angles, **conflicts):
             angle = angles["".join(sorted(first[0] + second[0]))]
             candidates = crossing_by_the_book(ARRIVING[first[0]], ARRIVING[second[0]], angle)
             expected += 1.3e-4 * shares[first] * shares[second] * candidates
-        assert result["per_year"][accident] == approx(expected, rel=1e-5), accident
-        assert result["waypoints"][0]["per_year"][accident] == approx(expected, rel=1e-5)
+        assert result["per_year"][accident] == pytest.approx(expected, rel=1e-5), accident
+        assert result["waypoints"][0]["per_year"][accident] == pytest.approx(expected, rel=1e-5)
 
 
 THREE_WAY = {"WE": 0.7, "WS": 0.3, "EW": 0.55, "ES": 0.45, "SW": 0.2, "SE": 0.8}
@@ -81,22 +80,22 @@ def test_a_four_way_junction_has_sixteen_crossings_and_twelve_mergings():
 def test_unlisted_traffic_divides_as_the_leaving_traffic_does():
     result = junction({"N": 0, "E": 90, "S": 180, "W": 270}, {"NS": 0.6}, {"N": 500, "E": 100, "S": 200, "W": 300})
     shares = {route["from_leg"][0] + route["to_leg"][0]: route["share"] for route in result["routes"]}
-    assert [shares[route] for route in ("NS", "NE", "NW")] == approx([0.6, 0.1, 0.3])
-    assert [shares[route] for route in ("EN", "ES", "EW")] == approx([0.5, 0.2, 0.3])
+    assert [shares[route] for route in ("NS", "NE", "NW")] == pytest.approx([0.6, 0.1, 0.3])
+    assert [shares[route] for route in ("EN", "ES", "EW")] == pytest.approx([0.5, 0.2, 0.3])
 
 
 @pytest.mark.parametrize(("turn", "counts"), [(0, False), (9.9, False), (10, True), (60, True), (-60, True)])
 def test_two_legs_make_one_bend_from_a_turn_of_ten_degrees_and_never_cross(turn, counts):
     result = junction({"S": 180, "N": turn}, bend_omission_probability=0.01)
     expected = 0.01 * 1.3e-4 * crossing_by_the_book(ARRIVING["S"], ARRIVING["N"], 180 - abs(turn)) if counts else 0
-    assert result["per_year"]["bend"] == approx(expected, rel=1e-4)
+    assert result["per_year"]["bend"] == pytest.approx(expected, rel=1e-4)
     assert result["per_year"]["crossing"] == result["per_year"]["merging"] == 0
 
 
 def test_a_reduction_at_a_waypoint_leaves_the_legs_alone():
     plain = junction({"S": 180, "N": 40})["per_year"]
     reduced = junction({"S": 180, "N": 40}, reductions=[{"divisor": 4, "waypoints": ["J"]}])["per_year"]
-    assert reduced == approx(plain | {"bend": plain["bend"] / 4})
+    assert reduced == pytest.approx(plain | {"bend": plain["bend"] / 4})
 
 
 def test_traffic_that_does_not_balance_is_warned_of():

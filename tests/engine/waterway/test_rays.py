@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pytest
 import shapely
-from pytest import approx
 from scipy import stats
 from scipy.stats import qmc
 
@@ -88,7 +87,9 @@ def test_powered_accidents_agree_with_rays(seed):
     result = assess(chart, drift={"towards": {"0": 1}, "tolerance": 0.1})
     for category, row in zip(("I", "II"), expected, strict=True):
         found = result["categories"][category]["per_year"]
-        assert [found["powered_grounding"], found["powered_allision"]] == approx(row, rel=0.005, abs=3e-5)  # two rays
+        assert [found["powered_grounding"], found["powered_allision"]] == pytest.approx(
+            row, rel=0.005, abs=3e-5
+        )  # two rays
 
 
 @pytest.mark.parametrize(
@@ -115,4 +116,4 @@ def test_drifting_accidents_agree_with_rays(seed, rose, sector):
         blackouts = 0.75 * 2 * ship["ships_per_year"] * LENGTH / (ship["speed_kn"] * KNOT) / YEAR
         expected += blackouts * np.bincount(structure, chance, 2) / len(chance)
     found = assess(chart, drift={"towards": {str(k): v for k, v in rose.items()}, "sector_deg": sector})["per_year"]
-    assert [found["drifting_grounding"], found["drifting_allision"]] == approx(expected, rel=0.01)
+    assert [found["drifting_grounding"], found["drifting_allision"]] == pytest.approx(expected, rel=0.01)
