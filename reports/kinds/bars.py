@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from reports import palette
+from reports.kinds.wrapping import on_one_line
 from reports.view import Plot
-from reports.wording import number, shorten
+from reports.wording import number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,9 +35,9 @@ def bar_plot(
         axes = figure.subplots()
         drawn = axes.barh(range(len(names)), values, color=colours, height=0.7)
         axes.bar_label(drawn, [text(value) for value in values], padding=3, size=8)
-        axes.set_yticks(range(len(names)), [shorten(name, 48 if name.isascii() else 28) for name in names])
+        axes.set_yticks(range(len(names)), [on_one_line(name, 48) for name in names])
         low, high = min(0, *values), max(0, *values)
-        margin = 0.16 * (high - low) or 1
+        margin = 0.2 * (high - low) or 1
         axes.set(xlabel=axis_label, xlim=(low - margin * (low < 0), high + margin), ylim=(len(names) - 0.4, -0.6))
         axes.locator_params(axis="x", nbins=6)
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: text(value)))

@@ -38,7 +38,7 @@ def approximation_table(exact: float, sd: float | None, approximation: NormalApp
         ["Exact", exact, sd],
         ["Normal approximation", approximation.mean, approximation.sd or None],
     ]
-    note = "The approximation adds at an or gate and multiplies at an and gate, as is done by hand. "
+    note = "The approximation adds at an OR gate and multiplies at an AND gate, as is done by hand. "
     columns = ["Method", "Probability", "Standard deviation"]
     return Table("probability", "The top probability", columns, rows, note + (approximation.remark or ""))
 
@@ -55,8 +55,8 @@ def _answer(result: FaultTreeResult) -> list[str]:
         )
     if result.importance and (share := (first := result.importance[0]).fussell_vesely or 0) > 0:
         answer.append(
-            f"No basic event matters more than “{first.label or first.event}”: "
-            f"without it the probability would fall by {percent(round(share, 12))}."
+            f"Removing “{first.label or first.event}” would lower it by {share_text(share)}, "
+            "and no other basic event saves more."
         )
     if cut_sets := result.minimal_cut_sets:
         singles = cut_sets.count_by_order[0]
@@ -107,7 +107,7 @@ def _importance(events: list[EventImportance]) -> Section:
     if not bars:
         return Section("What matters most", [table])
     caption = "Events act together, so the shares can sum to more than 100%. A negative one protects."
-    axis = "Fall in the top probability without the event (Fussell-Vesely)"
+    axis = "Share of the top probability (Fussell-Vesely)"
     plot = bar_plot("What removing each basic event would save", axis, bars, text=share_text, caption=caption)
     return Section("What matters most", [plot, table])
 

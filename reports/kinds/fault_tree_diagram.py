@@ -1,9 +1,8 @@
 """A fault tree drawn from left to right, in as many parts as it needs to stay readable."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from engine.trees.faults.outline import FaultTreeNode
 from reports import palette
+from reports.kinds.wrapping import wrapped
 from reports.view import Plot, Table
 from reports.wording import number
 
@@ -33,8 +33,8 @@ _LETTER = 0.06
 
 _NESTED_TITLES = {"and": "All of", "or": "Any of", "not": "Not", "xor": "An odd number of", "at_least": "Several of"}
 _KEY = (
-    "The top event is on the left, and each box gives its probability. Square boxes are gates and round ones basic "
-    "events, orange if they are used more than once. A triangle marks a gate whose inputs are not drawn at that place."
+    "The top event is on the left, and bold figures are probabilities. Square boxes are gates and round ones basic "
+    "events, orange if they recur. A triangle marks a gate whose inputs are not drawn at that place."
 )
 
 
@@ -75,8 +75,9 @@ def diagram_plots(outline: Sequence[FaultTreeNode]) -> list[Plot]:
         waiting += [box.node for box in root.walk() if box.node and _can_open(box.node, nodes)]
         height = _ROW * sum(not box.inputs for box in root.walk()) + 0.1
         title = f"Continued: {title_of(node)}" if plots else "The fault tree"
-        plots.append(Plot(title, partial(_draw, root, uses), "" if plots else _KEY, (_WIDTH, height)))
-    return plots
+        plots.append(Plot(title, partial(_draw, root, uses), size_in=(_WIDTH, height)))
+    partial_view = any(node.input_count and node.name not in drawn for node in outline)
+    return [replace(plots[0], caption=_KEY + " Only the upper part of this tree is drawn." * partial_view), *plots[1:]]
 
 
 def outline_table(outline: Sequence[FaultTreeNode]) -> Table:
@@ -152,7 +153,7 @@ def _draw_box(axes: "Axes", node: FaultTreeNode, left: float, right: float, y: f
     title = _NESTED_TITLES[node.operator] if node.operator and node.nested else title_of(node)
     if node.operator and not node.input_count:
         title = ("" if node.nested else f"{title}: ") + ("true" if node.operator == "and" else "false")
-    lines = _wrapped(title, int((right - left - 0.1) / _LETTER))
+    lines = wrapped(title, int((right - left - 0.1) / _LETTER), _MOST_LINES)
     figure = [] if node.probability is None else [number(node.probability)]
     first = y - 0.06 * (len(lines) + len(figure) - 1)
     for at, line in enumerate(lines + figure):
@@ -177,22 +178,3 @@ def _draw_gate(axes: "Axes", node: FaultTreeNode, x: float, y: float, input_ys: 
     axes.fill(*outline, fc="white", ec=palette.INK, lw=0.9)
     text = gate_text(node)
     axes.text(x + 0.06 + _GATE / 2, y, text, ha="center", va="center_baseline", size=min(6, 28 / len(text)))
-
-
-def _letters(text: str) -> float:
-    """The room that a text takes, in average lower-case letters."""
-    return sum(1.7 if unicodedata.east_asian_width(c) in "WF" else 1.25 if c.isupper() else 1 for c in text)
-
-
-def _wrapped(text: str, room: int) -> list[str]:
-    """Breaks after a space or an underscore where it can. `textwrap` knows nothing of wide scripts."""
-    rest, lines = " ".join(text.split()), list[str]()
-    while rest and len(lines) < _MOST_LINES:
-        end = max(at for at in range(1, min(len(rest), room) + 1) if _letters(rest[:at]) <= room)
-        if end < len(rest) and len(lines) + 1 == _MOST_LINES:
-            return [*lines, rest[: end - 1] + "…"]
-        if end < len(rest):
-            end = max(rest.rfind(" ", 0, end + 1), rest.rfind("_", 0, end)) + 1 or end
-        lines.append(rest[:end].strip())
-        rest = rest[end:].lstrip()
-    return lines

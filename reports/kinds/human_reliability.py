@@ -14,8 +14,9 @@ from reports import palette
 from reports.kinds.bars import bar_plot
 from reports.kinds.fault_tree import approximation_table, share_text
 from reports.kinds.fault_tree_diagram import diagram_plots, outline_table, title_of
+from reports.kinds.wrapping import on_one_line
 from reports.view import Cell, Plot, Section, Table, View
-from reports.wording import counted, number, percent, shorten
+from reports.wording import counted, number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -86,7 +87,7 @@ def _draw_curves(cases: list[tuple[str, CloseQuartersOutcome]], radio_factor: fl
         lines += axes.plot(distances, curve, color=palette.SERIES[at], ls="--" if at else "-")
         axes.plot(case.sighting_distance_m, case.collision_probability, "o", color=palette.SERIES[at])
     axes.set(xlabel="Distance at first sight (m)", ylabel="Collision probability", xlim=(0, reach), ylim=(-0.02, 1))
-    axes.legend(lines, [shorten(name, 40 if name.isascii() else 24) for name, _ in cases], loc="upper right")
+    axes.legend(lines, [on_one_line(name, 40) for name, _ in cases], loc="upper right")
 
 
 def _limit_states(result: HumanReliabilityResult) -> Part:
