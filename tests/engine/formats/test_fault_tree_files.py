@@ -222,3 +222,15 @@ def test_a_file_may_hold_clauses(solve):
 def test_a_file_of_another_kind_is_refused(solve, content):
     with pytest.raises(InputError, match="model: "):
         solve(content)
+
+
+def test_a_file_and_a_library_cause_can_drive_an_event_tree_branch(tmp_path):
+    path = tmp_path / "tree.xml"
+    path.write_text(open_psa(f"<and>{AB}</and>", a=f"<gamma-deviate>{floats(2, 0.01)}</gamma-deviate>"))
+    tree = {"model": {"file": str(path)}, "events": {"b": {"cause": "collision.dozing"}}}
+    branches = [
+        {"label": "yes", "probability": {"fault_tree": "watch"}, "outcome": {"fatalities": 1}},
+        {"label": "no", "probability": "rest"},
+    ]
+    document = {"frequency": 1, "fault_trees": {"watch": tree}, "tree": {"event": "fails", "branches": branches}}
+    assert run({"kind": "event_tree", **document})["baseline"]["pll"] == pytest.approx(0.02 * 0.139)

@@ -267,3 +267,15 @@ def test_a_cancelled_run_stops_and_so_does_its_thread():
     for thread in set(threading.enumerate()) - before:
         thread.join(60)
         assert not thread.is_alive()
+
+
+def test_no_budget_is_so_awkward_that_it_gives_a_wrong_answer():
+    gates, events = tangle(12, 20)
+    whole = solve(gates, events)
+    for budget in range(20, 420, 25):
+        try:
+            result = solve(gates, events, context={"limits": Limits(max_diagram_nodes=budget)})
+        except LimitError:
+            continue
+        assert result["probability"] == pytest.approx(whole["probability"])
+        assert (result["minimal_cut_sets"] or whole["minimal_cut_sets"])["count"] == whole["minimal_cut_sets"]["count"]
