@@ -1,6 +1,7 @@
-"""A second process for work that would hold the interpreter, such as drawing a report, so that polling goes on."""
+"""Other processes for work that would hold the interpreter, such as drawing a report, so that polling goes on."""
 
 import asyncio
+import gc
 import multiprocessing
 import os
 import signal
@@ -11,11 +12,12 @@ from concurrent.futures.process import BrokenProcessPool
 from importlib import import_module
 from typing import Any, TypeVar
 
+from engine.registry import kinds
 from store.logs import configure_logging
 
 T = TypeVar("T")
 
-_PROCESSES = 2
+PROCESSES = 2
 
 
 def _start_process() -> None:
@@ -29,11 +31,13 @@ def _start_process() -> None:
     threading.Thread(target=exit_with_parent, daemon=True).start()
     configure_logging("WARNING")
     os.nice(5)
-    import_module("reports.page")
+    for module in ("reports.page", *(f"reports.kinds.{kind}" for kind in kinds())):
+        import_module(module)
+    gc.freeze()  # plots make much garbage, and each collection would go through all the libraries' objects
 
 
 def _new_pool() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(_PROCESSES, multiprocessing.get_context("spawn"), initializer=_start_process)
+    return ProcessPoolExecutor(PROCESSES, multiprocessing.get_context("spawn"), initializer=_start_process)
 
 
 class Offload:
@@ -41,7 +45,8 @@ class Offload:
         self._pool = _new_pool()
 
     def warm_up(self) -> None:
-        self._pool.submit(os.getpid)
+        for _ in range(PROCESSES):
+            self._pool.submit(os.getpid)
 
     async def run(self, function: Callable[..., T], *arguments: Any) -> T:
         pool = self._pool

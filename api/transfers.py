@@ -1,4 +1,4 @@
-"""Exporting a scenario that may draw on its owner's datasets. This runs in the API's second process."""
+"""Exporting a scenario that may draw on its owner's datasets. This runs outside the API's own process."""
 
 import tempfile
 from contextlib import closing

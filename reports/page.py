@@ -3,6 +3,7 @@
 import base64
 import itertools
 import json
+import re
 from collections.abc import Mapping
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -23,6 +24,11 @@ def _data_url(content: bytes, media_type: str) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
+def _wrappable(text: str) -> Markup:
+    """Lets a long dotted path break after its dots, so that it does not push a table off the page."""
+    return Markup("<wbr>").join(re.split(r"(?<=[a-z]{2}\.)(?=[A-Za-z])", text))
+
+
 _TEMPLATES = Environment(loader=PackageLoader("reports"), autoescape=True, undefined=StrictUndefined, trim_blocks=True)
 _TEMPLATES.tests.update(
     plot=lambda block: isinstance(block, Plot),
@@ -31,21 +37,39 @@ _TEMPLATES.tests.update(
 )
 _TEMPLATES.filters.update(
     cell=cell_text,
+    wrappable=_wrappable,
     csv_url=lambda table: _data_url(to_csv(table.columns, table.rows), "text/csv"),
     numeric_columns=lambda table: [is_numeric([row[at] for row in table.rows]) for at in range(len(table.columns))],
 )
 
 
-def render(scenario_json: bytes, result_json: bytes, versions: Mapping[str, str], run_id: str | None = None) -> str:
-    """The page for a stored scenario and its result."""
+def draw_share(scenario_json: bytes, result_json: bytes, share: int, shares: int) -> dict[int, str]:
+    """Every `shares`-th plot by its number, so that several processes can draw one page."""
+    plots = list(enumerate(view_of(*load(scenario_json, result_json)).plots()))
+    return {number: to_svg(plot, str(number)) for number, plot in plots[share::shares]}
+
+
+def render(
+    scenario_json: bytes,
+    result_json: bytes,
+    versions: Mapping[str, str],
+    run_id: str | None = None,
+    drawn: Mapping[int, str] | None = None,
+) -> str:
+    """The page for a stored scenario and its result. `drawn` has the plots that `draw_share` has made."""
     scenario, result = load(scenario_json, result_json)
-    plots = itertools.count()
+    numbers = itertools.count()
+
+    def svg(plot: Plot) -> Markup:
+        number = next(numbers)
+        return Markup(drawn[number] if drawn else to_svg(plot, str(number)))
+
     return _TEMPLATES.get_template("report.html").render(
         policy=CONTENT_SECURITY_POLICY,
         view=view_of(scenario, result),
         scenario=scenario,
         warnings=result.warnings,
-        svg=lambda plot: Markup(to_svg(plot, str(next(plots)))),
+        svg=svg,
         rows_shown=_ROWS_SHOWN,
         run_id=run_id,
         seed=json.loads(scenario_json).get("seed"),

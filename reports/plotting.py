@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter
@@ -32,6 +33,7 @@ _STYLE: Any = {
     "text.color": palette.INK,
     "text.parse_math": False,  # a name such as $x$ stays as it was typed
 }
+_IMAGE_DPI = 150
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _STYLE_IS_GLOBAL = threading.Lock()
 
@@ -46,7 +48,9 @@ def to_svg(plot: Plot, key: str) -> str:
             _plain_log_labels(axes.xaxis)
             _plain_log_labels(axes.yaxis)
         text = io.StringIO()
-        figure.savefig(text, format="svg", dpi=150, metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+        figure.set_dpi(_IMAGE_DPI)
+        # Not savefig, which draws everything twice.
+        FigureCanvasSVG(figure).print_svg(text, metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     svg = text.getvalue()
     return re.sub(r'<g id="[\w.]+_\d+"', "<g", svg[svg.index("<svg") :])
 

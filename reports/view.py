@@ -1,6 +1,6 @@
 """What a kind's report is made of. The HTML page, the CSV files and the terminal summary all come from it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -44,14 +44,12 @@ class Section:
     blocks: Sequence["str | Plot | Table | Section"]
     fsa_step: int | None = None  # where a study's report puts it, if not with the rest of its kind
 
-    def tables(self) -> list[Table]:
-        found = []
+    def contents(self) -> Iterator["str | Plot | Table"]:
         for block in self.blocks:
-            if isinstance(block, Table):
-                found.append(block)
-            elif isinstance(block, Section):
-                found += block.tables()
-        return found
+            yield from block.contents() if isinstance(block, Section) else [block]
+
+    def tables(self) -> list[Table]:
+        return [block for block in self.contents() if isinstance(block, Table)]
 
 
 @dataclass(frozen=True)
@@ -65,6 +63,9 @@ class View:
 
     def tables(self) -> list[Table]:
         return Section("", self.sections).tables()
+
+    def plots(self) -> list[Plot]:
+        return [block for block in Section("", self.sections).contents() if isinstance(block, Plot)]
 
 
 def view_of(scenario: Scenario, result: Result) -> View:

@@ -1,8 +1,12 @@
 """What went into a run, and the views of what came out."""
 
+import asyncio
+from collections import ChainMap
+
 from fastapi import APIRouter, Response
 from starlette.concurrency import run_in_threadpool
 
+from api.offload import PROCESSES
 from api.openapi import json_reply, media_reply
 from api.problems import problems
 from api.service import Call, Caller
@@ -65,7 +69,9 @@ def get_result(call: Caller, run_id: str) -> Response:
 async def get_report(call: Caller, run_id: str) -> Response:
     """One self-contained HTML page: the answer, plots, tables, warnings, and how to reproduce it."""
     run, scenario, result = await _stored(call, run_id)
-    html = await call.service.offload.run(page.render, scenario, result, run.versions, run_id)
+    offload = call.service.offload
+    shares = await asyncio.gather(*(offload.run(page.draw_share, scenario, result, n, PROCESSES) for n in range(PROCESSES)))
+    html = await offload.run(page.render, scenario, result, run.versions, run_id, dict(ChainMap(*shares)))
     return Response(html, 200, {"Content-Security-Policy": page.CONTENT_SECURITY_POLICY}, "text/html")
 
 
