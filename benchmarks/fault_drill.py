@@ -16,7 +16,8 @@ from tests.servers import Postgres, Redis
 
 def seconds_to_resume(folder: Path) -> float:
     with closing(Postgres()) as postgres, closing(Redis(folder)) as broker:
-        with Deployment(folder, database_url=postgres.new_database(), broker_url=broker.url, **ENDLESS_ALLOWED) as service:
+        urls = {"database_url": postgres.new_database(), "broker_url": broker.url}
+        with Deployment(folder, **urls, **ENDLESS_ALLOWED) as service:
             service.add_worker()
             run = service.api.under_way(service.api.submit(endless()))
             os.kill(service.pid_running(run), signal.SIGKILL)

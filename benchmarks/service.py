@@ -47,7 +47,11 @@ def one_batch(service: Deployment) -> None:
     rate = 1000 / (time.perf_counter() - accepted)
     show("1,000 scenarios of 1,000 trials, accepted in", accepted - started, "s", at_most=2)
     show("  finished at", rate, "runs/s", at_least=50)
-    show("  against a plain loop in one process", rate * best_time(lambda: [*map(run_stored, scenarios)], 1) / 1000, "times")
+    show(
+        "  against a plain loop in one process",
+        rate * best_time(lambda: [*map(run_stored, scenarios)], 1) / 1000,
+        "times",
+    )
 
 
 async def _latencies_ms(port: int, path: str, pause_s: float) -> list[float]:

@@ -4,11 +4,13 @@ import logging
 import os
 import socket
 import tempfile
+import warnings
 from contextlib import suppress
 from typing import Any
 from uuid import uuid4
 
 from celery import signals
+from celery.exceptions import SecurityWarning
 
 from worker.app import NAME_VARIABLE, SCRATCH_VARIABLE, STOP_SIGNAL, app, settings
 
@@ -27,6 +29,8 @@ def run_worker() -> int:
         worker_max_memory_per_child=_RECYCLE_PAST_KB,
     )
     app.set_default()
+    # Celery's warning about root names an option that this command lacks, and messages here are JSON, never pickles.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
     with tempfile.TemporaryDirectory(prefix="leadline-worker-", ignore_cleanup_errors=True) as scratch:
         os.environ.update({NAME_VARIABLE: name, SCRATCH_VARIABLE: scratch})
         worker = app.Worker(

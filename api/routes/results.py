@@ -70,7 +70,9 @@ async def get_report(call: Caller, run_id: str) -> Response:
     """One self-contained HTML page: the answer, plots, tables, warnings, and how to reproduce it."""
     run, scenario, result = await _stored(call, run_id)
     offload = call.service.offload
-    shares = await asyncio.gather(*(offload.run(page.draw_share, scenario, result, n, PROCESSES) for n in range(PROCESSES)))
+    shares = await asyncio.gather(
+        *(offload.run(page.draw_share, scenario, result, n, PROCESSES) for n in range(PROCESSES))
+    )
     html = await offload.run(page.render, scenario, result, run.versions, run_id, dict(ChainMap(*shares)))
     return Response(html, 200, {"Content-Security-Policy": page.CONTENT_SECURITY_POLICY}, "text/html")
 

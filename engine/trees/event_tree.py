@@ -20,6 +20,9 @@ from engine.trees.events.simulation import add_fn_band, option_spread, sensitivi
 from engine.trees.events.steel import DuctileSteelEffect, steel_effect
 from engine.trees.events.terms import Named, Top
 from engine.trees.events.unfolding import unfold
+from engine.trees.faults.outline import outline
+
+_MOST_OUTLINES = 4
 
 
 def run(scenario: EventTreeScenario, context: Context) -> EventTreeResult:
@@ -49,6 +52,8 @@ def run(scenario: EventTreeScenario, context: Context) -> EventTreeResult:
         fault_trees={name: case.node(Top(name)).mean for name in links.tops},
         trials=0,
     )
+    for name, top in list(links.tops.items())[:_MOST_OUTLINES]:
+        result.fault_tree_outlines[name] = outline(top.tree, result.fault_trees[name], context)
     for at, effect in steels.items():
         result.options[at].ductile_steel = effect
     rank(result.options, _thresholds(scenario))

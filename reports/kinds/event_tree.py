@@ -1,12 +1,14 @@
 """The report of an `event_tree` run."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from engine.trees.events.results import EventTreeAppraisal, EventTreeBaseline, EventTreeResult
 from engine.trees.events.scenario import EventTreeScenario
 from reports.kinds import event_tree_tables as tables
 from reports.kinds.event_tree_diagram import diagrams
 from reports.kinds.event_tree_plots import CRITERIA, OUTPUTS, fn_plot, ranking_plot, sensitivity_plot
+from reports.kinds.fault_tree_diagram import diagram_plots
 from reports.view import Plot, Section, Table, View
 from reports.wording import number, percent, usd
 
@@ -21,6 +23,7 @@ def describe(scenario: EventTreeScenario, result: EventTreeResult) -> View:
         Section("Risk with no option", list(_baseline(scenario, result))),
         Section("What the uncertainty comes from", list(_sensitivity(scenario, result.baseline))),
         Section("The event tree", [*diagrams(result.baseline), tables.sequences(result)]),
+        Section("Its fault trees", list(_fault_trees(result))),
         Section("Inputs", [table for table in tables.inputs(result) if table.rows]),
     ]
     answer = [*_verdicts(scenario, result), *_risk_in_words(result)]
@@ -117,6 +120,13 @@ def _baseline(scenario: EventTreeScenario, result: EventTreeResult) -> Iterator[
         yield tables.fn(result)
     else:
         yield "No sequence costs a life, so there is no F-N curve."
+
+
+def _fault_trees(result: EventTreeResult) -> Iterator[Plot]:
+    """The top of each. A `fault_tree` run draws more, and gives the cut sets."""
+    for index, (name, outline) in enumerate(result.fault_tree_outlines.items()):
+        plot = diagram_plots(outline)[0]
+        yield replace(plot, title=f"Fault tree: {name}", caption="" if index else plot.caption)
 
 
 def _sensitivity(scenario: EventTreeScenario, baseline: EventTreeBaseline) -> Iterator[Block]:

@@ -46,7 +46,7 @@ class _Part:
 
 def describe(scenario: StudyScenario, result: StudyResult) -> View:
     parts = [_part(number, name, step) for number, (name, step) in enumerate(result.steps.items(), 1)]
-    contents = [[section for part in parts if (section := _share(part, number))] for number in range(1, 5)]
+    contents: list[list[Block]] = [[s for part in parts if (s := _share(part, number))] for number in range(1, 5)]
     sections = [
         Section(f"Step {number}: {title}", blocks or ["This study has no analysis for this step."])
         for number, (title, blocks) in enumerate(zip(_FSA_STEPS, [*contents, list(_advice(parts))], strict=True), 1)

@@ -8,6 +8,7 @@ from engine.model import Model, Result
 from engine.trees.events.prices import PricesUsed
 from engine.trees.events.steel import DuctileSteelEffect
 from engine.trees.events.tolerability import Region
+from engine.trees.faults.outline import FaultTreeNode
 from engine.uncertainty.summaries import Summary
 
 _OPTIONS_IN_HEADLINE = 3
@@ -227,6 +228,8 @@ class EventTreeResult(Result):
     """The baseline value of each parameter that a sequence depends on, ship's data included, at the inputs' means."""
     fault_trees: dict[str, float]
     """The baseline top probability of each fault tree, at the inputs' means."""
+    fault_tree_outlines: dict[str, list[FaultTreeNode]] = Field(default_factory=dict)
+    """The upper gates and events of the first four fault trees, for drawing them."""
     trials: int
     """The Monte Carlo trials that were run: 0 if no input is uncertain."""
 

@@ -196,7 +196,9 @@ def test_the_flagship_equals_its_steps_run_by_hand_and_is_reported_in_five_steps
     stored, result_json = run_stored(document)
     steps = json.loads(result_json)["steps"]
     _, traffic, sea, _ = copy.deepcopy(document["steps"])
-    by_hand = run(run(traffic["scenario"])["scenario"] | sea["set"])
+    model = run(traffic["scenario"])["scenario"] | {"variants": sea["set"]["variants"]}
+    model["legs"][3]["forward"]["extension_m"] = model["legs"][4]["extension_m"] = 0
+    by_hand = run(model)
     assert steps["Waterway"]["result"] == by_hand
     tankers = by_hand["exposure"]["by_type"]["oil_products_tanker"]
     struck = steps["Tanker"]["scenario"]["initiating_events"]["struck"]["frequency"]
