@@ -4,20 +4,27 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from engine.errors import join_path
 from engine.model import Assumed, Scenario, parts_of
 
 
+@cache
+def _marks(model: type[BaseModel]) -> list[tuple[str, FieldInfo, Assumed]]:
+    fields = model.model_fields.items()
+    return [(name, field, mark) for name, field in fields for mark in field.metadata if isinstance(mark, Assumed)]
+
+
 def _marked(scenario: Scenario) -> Iterator[tuple[str, BaseModel, str, Assumed]]:
     """Each marked field that still holds its default: its path, model, name and mark."""
     for path, model in parts_of(scenario, BaseModel):
-        for name, field in type(model).model_fields.items():
-            for mark in field.metadata:
-                if isinstance(mark, Assumed) and getattr(model, name) == field.get_default(call_default_factory=True):
-                    yield join_path(path, field.alias or name), model, name, mark
+        for name, field, mark in _marks(type(model)):
+            if getattr(model, name) == field.get_default(call_default_factory=True):
+                yield join_path(path, field.alias or name), model, name, mark
 
 
 def assumed_paths(scenario: Scenario) -> list[str]:

@@ -102,6 +102,9 @@ class Reference(Model):
 
 M = TypeVar("M", bound=BaseModel)
 
+# Ruled out first, because testing for a model is slow and a scenario may hold a million values.
+_SCALARS = frozenset({type(None), bool, int, float, str})
+
 
 def parts_of(value: object, wanted: type[M], path: str = "") -> Iterator[tuple[str, M]]:
     """Every model of the wanted class within `value`, with its dotted path."""
@@ -115,7 +118,7 @@ def parts_of(value: object, wanted: type[M], path: str = "") -> Iterator[tuple[s
     elif isinstance(value, list | tuple):
         children = enumerate(value)
     for key, child in children:
-        if not is_floats(child) and isinstance(child, BaseModel | dict | list | tuple):
+        if type(child) not in _SCALARS and not is_floats(child) and isinstance(child, BaseModel | dict | list | tuple):
             yield from parts_of(child, wanted, join_path(path, key))
 
 
