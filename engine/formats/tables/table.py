@@ -45,7 +45,7 @@ class Table:
     def numbers(self, column: str, *, whole: bool = False) -> FloatArray:
         """NaN where a cell is blank or no number. `whole` says that the column counts things: 1.300 is then 1300."""
         cells = self._cells(column)
-        readings = {cell: both_readings(cell) for cell in cells}
+        readings = {cell: both_readings(cell) for cell in dict.fromkeys(cells)}
         mark = self._options.decimal_mark or self._decimal_mark(column, readings, whole)
         if mark is None:
             values = {cell: comma if math.isnan(point) else point for cell, (point, comma) in readings.items()}
