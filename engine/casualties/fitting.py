@@ -14,6 +14,7 @@ from engine.casualties.mixture import PowerLaw
 B_LIMIT = 10.0
 _LOGIT_LIMIT = 20.0
 _PARAMETERS_EACH = 3
+_ACCIDENTS_EACH = 10
 _POINTS = 150
 _STARTS = 15
 _POLISHED = 3
@@ -28,8 +29,12 @@ class Fit:
 
 
 def supported_subgroups(counts: IntArray) -> int:
-    """How many subgroups a curve can settle: each has three parameters, so needs three different accident sizes."""
-    return int(np.count_nonzero(np.diff(counts, append=0))) // _PARAMETERS_EACH
+    """How many subgroups a curve can settle. Each needs as many different accident sizes as it has parameters.
+
+    More than one need ten fatal accidents each, or a subgroup would be spent on a single accident.
+    """
+    sizes = int(np.count_nonzero(np.diff(counts, append=0)))
+    return min(sizes // _PARAMETERS_EACH, max(int(counts[0]) // _ACCIDENTS_EACH, 1))
 
 
 def fit_mixture(counts: IntArray, subgroups: int, n_limit: int, checkpoint: Callable[[], None] = lambda: None) -> Fit:

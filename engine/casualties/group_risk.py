@@ -22,8 +22,9 @@ from engine.casualties.statistics_scenario import CasualtyGroup
 from engine.context import Context
 from engine.errors import InputError
 
-# With fewer fatal accidents than this, the bootstrap interval was seen to miss the truth far more often than it should.
+# With fewer fatal accidents than this, the bootstrap interval misses the truth more often than its level says.
 _FEW_FATAL_ACCIDENTS = 100
+_MEAN_TOLERANCE = 0.25
 
 
 def assess(
@@ -133,7 +134,7 @@ def _mixture(
     warnings = []
     if supported < group.subgroups:
         warnings.append(
-            f"With {plural(int(counts[0]), 'fatal accident')}, there are too few different sizes for the "
+            f"The fatal accidents ({counts[0]:,}) are too few, or too alike in size, for the "
             f"{3 * group.subgroups} parameters of {plural(group.subgroups, 'subgroup')}, so the fit uses {subgroups}"
             f"{'' if supported else ', with Nmax held at the largest accident'}. F-N limits that follow it are rough."
         )
@@ -182,6 +183,13 @@ def _cautions(group: CasualtyGroup, records: Records, risk: GroupRisk) -> list[s
     if not risk.persons_on_board:
         also = " or fatal accident rate" if group.exposure_hours_per_year else ""
         warnings.append(f"Without persons_on_board there is no individual risk{also}, and no limits that rest on it.")
+    if risk.fit and risk.fit.fitted:
+        recorded = risk.fatalities / risk.fatal_accidents
+        if abs(risk.fit.mean_fatalities / recorded - 1) > _MEAN_TOLERANCE:
+            warnings.append(
+                f"A fatal accident has {risk.fit.mean_fatalities:,.1f} deaths on average under the fit, and "
+                f"{recorded:,.1f} on record. F-N limits from individual risk are off by the same factor."
+            )
     if group.economic and group.economic.max_fatalities < largest:
         warnings.append(f"An accident of {largest:,} deaths is past economic.max_fatalities: the limits are extended.")
     return warnings

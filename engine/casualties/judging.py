@@ -17,6 +17,9 @@ from engine.casualties.statistics_result import (
 )
 from engine.casualties.statistics_scenario import CasualtyGroup, IndividualRiskLimits
 
+# With fewer, both upper bounds often fall short of the truth, because the largest accidents have yet to happen.
+_FATAL_ACCIDENTS_FOR_A_BOUND = 20
+
 
 def judge(
     group: CasualtyGroup, persons: float | None, risk: DeathRate | None, fn: Sequence[FnPoint], shape: FloatArray | None
@@ -55,8 +58,8 @@ def verdict_of(criteria: AlarpCriteria, tally: AccidentTally) -> tuple[Verdict, 
     unknown = tally.accidents_with_unknown_fatalities > 0
     if region == "negligible" and (unknown or (not tally.fatalities and worst != "negligible")):
         return "undetermined", False
-    # The bound for no deaths allows for a few single deaths, not for one large accident.
-    return region, tally.fatalities > 0 and best == ("intolerable" if unknown else worst)
+    bounded_above = not unknown and tally.fatal_accidents >= _FATAL_ACCIDENTS_FOR_A_BOUND
+    return region, best == (worst if bounded_above else "intolerable")
 
 
 def _limits(group: CasualtyGroup) -> IndividualRiskLimits:

@@ -6,7 +6,10 @@ import re
 NOWHERE = (math.nan, math.nan)
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
+# GISIS's usual form has a short cut, since an export may hold 100,000 of them.
+_GISIS = re.compile(r"(\d\d)([0-5]\d{3})([NS]) (\d{3})([0-5]\d{3})([EW])")
 _MARKS = re.compile(r"[°º˚'′’\"″”:]|(?<=\d)-(?=\d)|\b(?:latitude|longitude|lat|long?)\b\.?|deg(?:rees)?|min|sec")
+_SIGNED = re.compile(r"[+-]?\d{1,3}(?:\.\d+)?")
 _POINTS = re.compile(r"(n)orth|(s)outh|(e)ast|(w)est")
 _DECIMAL_PAIR = re.compile(r"\(?([+-]?\d+\.\d+|[+-]?\d+(?=, ))(?: ?[,;/] ?| )([+-]?\d+(?:\.\d+)?)\)?")
 _LETTERED_PAIR = re.compile(r"([nsew][^nsew]+)([nsew][^nsew]+)|([^nsew]+[nsew])([^nsew]+[nsew])")
@@ -14,6 +17,9 @@ _LETTERED_PAIR = re.compile(r"([nsew][^nsew]+)([nsew][^nsew]+)|([^nsew]+[nsew])(
 
 def read_position(text: str) -> tuple[float, float]:
     """(lon, lat) of a cell that holds both, or NaNs. Without compass letters the latitude comes first."""
+    if packed := _GISIS.fullmatch(text):
+        lat, lon = (_from_hundredths(*packed.group(at, at + 1, at + 2)) for at in (1, 4))
+        return _on_the_globe(lon, lat)
     text = _plain(text)
     if pair := _DECIMAL_PAIR.fullmatch(text):
         return read_pair(pair[2], pair[1])
@@ -24,12 +30,22 @@ def read_position(text: str) -> tuple[float, float]:
 
 
 def read_pair(longitude: str, latitude: str) -> tuple[float, float]:
-    """(lon, lat) of two cells, or NaNs. Exactly 0, 0 is how exports write an unknown position."""
-    lon, lat = _angle(_plain(longitude), "ew", 3), _angle(_plain(latitude), "ns", 2)
+    """(lon, lat) of two cells, or NaNs."""
+    return _on_the_globe(_angle(_plain(longitude), "ew", 3), _angle(_plain(latitude), "ns", 2))
+
+
+def _from_hundredths(degrees: str, hundredths_of_a_minute: str, side: str) -> float:
+    return (int(degrees) + int(hundredths_of_a_minute) / 6000) * (-1 if side in "SW" else 1)
+
+
+def _on_the_globe(lon: float, lat: float) -> tuple[float, float]:
+    """Exactly 0, 0 is how exports write an unknown position."""
     return (lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 and (lon or lat) else NOWHERE
 
 
 def _plain(text: str) -> str:
+    if _SIGNED.fullmatch(text):
+        return text
     text = _POINTS.sub(lambda found: found[0][0], text.casefold().replace("−", "-"))
     return " ".join(_MARKS.sub(" ", text).split()) if len(text) < 100 else ""
 

@@ -145,7 +145,7 @@ class GroupRisk(AccidentTally):
     verdict: Verdict
     """The worst region under any criterion. Undetermined without a criterion, or if too little is on record."""
     verdict_is_firm: bool
-    """Whether it holds at both ends of the intervals, and whatever the unknown death counts are."""
+    """Whether it holds at both ends of the intervals. Short of intolerable: on 20 fatal accidents, all tolls known."""
     ship_years: float
     """The exposure."""
     ships: int | None

@@ -17,8 +17,9 @@ _MOST_COMPARISONS_DRAWN = 2
 _MOST_SENTENCES = 6
 _VERDICTS = {
     "negligible": "the risk is negligible",
-    "alarp": "the risk is in the ALARP region, so it is tolerable only if every cost-effective measure is taken",
+    "alarp": "the risk is tolerable only if it is kept as low as reasonably practicable (ALARP)",
     "intolerable": "the risk is intolerable",
+    "undetermined": "no verdict can be given",
 }
 _INTERVALS = (
     "The χ² interval treats each death as an event of its own. Deaths come in clusters, so it is too narrow wherever "
@@ -29,7 +30,9 @@ _INTERVALS = (
 
 def describe(scenario: CasualtyStatisticsScenario, result: CasualtyStatisticsResult) -> View:
     squares, groups = result.squares, {group.name: group for group in result.groups}
-    answer = [_verdict(group, result.confidence) for group in result.groups[:_MOST_SENTENCES]]
+    told = result.groups[:_MOST_SENTENCES]
+    answer = [" ".join(f"{group.name}: {_VERDICTS[group.verdict]}." for group in told)]
+    answer += [_explanation(group, result.confidence) for group in told]
     answer += [_difference(item, groups[item.first], groups[item.second]) for item in result.comparisons[:3]]
     if len(result.groups) > _MOST_SENTENCES or len(result.comparisons) > 3:
         answer.append("The tables give the other groups and comparisons.")
@@ -42,39 +45,40 @@ def describe(scenario: CasualtyStatisticsScenario, result: CasualtyStatisticsRes
     )
 
 
-def _verdict(group: GroupRisk, confidence: float) -> str:
+def _explanation(group: GroupRisk, confidence: float) -> str:
     pll, unknown = group.pll, group.accidents_with_unknown_fatalities
-    if group.verdict != "undetermined":
-        firm = group.verdict_is_firm
-        opening = _VERDICTS[group.verdict] + _grounds(group) + ("." if firm else ". The records leave room for doubt.")
-    elif group.criteria.applied():
-        opening = "the records are too thin for a verdict."
-    else:
-        opening = "there is no verdict without persons on board or an economic criterion."
-    record = f"{counted(group.fatalities, 'death')} in {number(group.ship_years)} ship-years"
+    record = f"{group.name}: with {counted(group.fatalities, 'death')} in {number(group.ship_years)} ship-years"
     if pll.bootstrap:
         interval = (
             f"{percent(confidence)} bootstrap interval {number(pll.bootstrap.lower)} to {number(pll.bootstrap.upper)}"
         )
-        figures = f"With {record}, the PLL is {number(pll.mean)} per ship-year ({interval})."
+        sentences = [f"{record}, the PLL is {number(pll.mean)} per ship-year ({interval})."]
     else:
-        figures = f"With {record}, the PLL's upper bound is {number(pll.upper)} per ship-year."
-    missing = f" {counted(unknown, 'death count is', 'death counts are')} unknown, so it may be higher."
-    return f"{group.name}: {opening} {figures}{missing if unknown else ''}"
+        sentences = [f"{record}, the PLL's upper bound is {number(pll.upper)} per ship-year."]
+    if unknown:
+        sentences.append(f"It may be higher: {counted(unknown, 'death count is', 'death counts are')} unknown.")
+    sentences += _grounds(group)
+    if group.verdict != "undetermined" and not group.verdict_is_firm:
+        sentences.append("The records leave the verdict open to doubt.")
+    return " ".join(sentences)
 
 
-def _grounds(group: GroupRisk) -> str:
-    """Which limits an intolerable risk is past."""
+def _grounds(group: GroupRisk) -> list[str]:
+    """Why the verdict is what it is."""
     judged, risk = group.criteria.individual_risk, group.individual_risk
-    grounds = [
-        f"the F-N curve is above the limit from {name} at N = {tables.stretches_text(judgement.intolerable_at)}"
-        for name, judgement in plots.fn_limits(group).items()
-        if judgement.intolerable_at
-    ]
-    if judged and risk and judged.region == "intolerable":
+    if group.verdict == "undetermined":
+        if not group.criteria.applied():
+            return ["A verdict needs persons on board or an economic criterion."]
+        return ["The records are too thin to show that the risk is negligible."]
+    grounds = []
+    if judged and risk and risk.mean:
         limit = number(judged.limits.intolerable_above)
-        grounds = [f"individual risk is {number(risk.mean)} a year against a limit of {limit}"]
-    return f", since {' and '.join(grounds)}" if grounds else ""
+        grounds.append(f"Individual risk is {number(risk.mean)} a year, against an upper limit of {limit}.")
+    for name, curve in plots.fn_limits(group).items():
+        if curve.intolerable_at:
+            where = tables.stretches_text(curve.intolerable_at)
+            grounds.append(f"The F-N curve is above the limit from {name} at N = {where}.")
+    return grounds
 
 
 def _difference(comparison: GroupComparison, first: GroupRisk, second: GroupRisk) -> str:
@@ -107,9 +111,8 @@ def _loss_of_life(result: CasualtyStatisticsResult) -> Section:
     )
     size = (7.5, 1.2 + rows * (0.17 + 0.08 * len(drawn)))
     plot = Plot("PLL by category", partial(plots.draw_categories, groups=drawn), caption + _others(result.groups), size)
-    return Section(
-        "Loss of life", [tables.groups(result), tables.rates(result), _INTERVALS, plot, tables.categories(result)]
-    )
+    by_category = [tables.categories(group, index) for index, group in enumerate(result.groups)]
+    return Section("Loss of life", [tables.groups(result), tables.rates(result), _INTERVALS, plot, *by_category])
 
 
 def _tolerability(result: CasualtyStatisticsResult) -> Section:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from engine.casualties.records import listed
-from engine.casualties.statistics_result import CasualtyStatisticsResult, DeathRate, FnPoint, RiskJudgement
+from engine.casualties.statistics_result import CasualtyStatisticsResult, DeathRate, FnPoint, GroupRisk, RiskJudgement
 from reports.kinds.casualty_plots import category_label, fn_limits
 from reports.view import Cell, Table
 from reports.wording import number, percent
@@ -43,7 +43,10 @@ def groups(result: CasualtyStatisticsResult) -> Table:
         )
         for group in result.groups
     ]
-    note = "A firm verdict holds at both ends of the intervals, whatever the unknown death counts are."
+    note = (
+        "A firm verdict holds at both ends of the intervals. Unless it is intolerable, it also rests on at least 20 "
+        "fatal accidents and on no unknown toll."
+    )
     return Table("groups", "The groups", [*columns, "Toll unknown"], rows, note, in_summary=True)
 
 
@@ -60,14 +63,13 @@ def rates(result: CasualtyStatisticsResult) -> Table:
     return Table("rates", title, ["Group", "Measure", "Estimate", *_BOUNDS], rows, in_summary=True)
 
 
-def categories(result: CasualtyStatisticsResult) -> Table:
+def categories(group: GroupRisk, index: int) -> Table:
     rows = [
-        (group.name, category_label(name), tally.accidents, tally.fatalities, tally.pll.mean, *_bounds(tally.pll))
-        for group in result.groups
+        (category_label(name), tally.accidents, tally.fatalities, tally.pll.mean, *_bounds(tally.pll))
         for name, tally in group.by_category.items()
     ]
-    columns = ["Group", "Category", "Accidents", "Deaths", "PLL", *_BOUNDS]
-    return Table("categories", "PLL by category, in deaths per ship-year", columns, rows)
+    title, columns = f"{group.name}: deaths per ship-year by category", ["Category", "Accidents", "Deaths", "PLL"]
+    return Table(f"categories_{index + 1}", title, [*columns, *_BOUNDS], rows)
 
 
 def criteria(result: CasualtyStatisticsResult) -> Table:
