@@ -20,7 +20,7 @@ from engine.formats.ais.zstd import ZstdError, open_zstd
 
 BLOCK_BYTES = 16 * 2**20
 _STEP_BYTES = 2**20
-_SAMPLE_BYTES = 8 * 2**20
+_SAMPLE_BYTES = 2**20  # of the packed file
 _DEEPEST = 4
 _COMPRESSIONS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -90,7 +90,7 @@ class Unpacker:
                 total += len(step)
                 self._expect(total)
                 self._context.checkpoint()
-                if total >= _SAMPLE_BYTES and total * size / room <= file.tell() < size:
+                if file.tell() >= _SAMPLE_BYTES and total * size <= room * file.tell():
                     break
         file.seek(0)
 
