@@ -18,7 +18,7 @@ from tests.support import run_stored
 class Drill:
     def __init__(self, service, postgres, broker, lease_s):
         self.service, self.postgres, self.broker, self.lease_s = service, postgres, broker, lease_s
-        self.scenarios, self.run_ids, self.post_now = [], [], lambda: None
+        self.scenarios, self.run_ids, self.victim, self.post_now = [], [], None, lambda: None
 
     def post(self, scenario):
         """As a careful client would: again, under the same key, until it is accepted."""
@@ -36,13 +36,16 @@ class Drill:
         return self.service.api.get("/v1/runs", params={"limit": 1000, **filters}).json().get("items", [])
 
     def busy_worker(self):
-        """A worker that has only just started on a run, and the pool process that has it."""
+        """A worker that has only just started on a long run, and the pool process that has it.
 
-        def fresh():
-            return [run for run in self.runs(status="running") if 0 < run["progress"]["fraction"] < 0.7]
-
-        self.post(small(name=f"victim {len(self.run_ids)}", seed=len(self.run_ids), trials=6_000_000))
-        run = eventually(fresh, 300)[0]
+        The last such run ends first, since a run that is hit three times is meant to fail.
+        """
+        api = self.service.api
+        if self.victim:
+            api.ended(self.victim)
+        self.post(small(name=f"victim {len(self.run_ids)}", seed=len(self.run_ids), trials=20_000_000))
+        self.victim = api.get(f"/v1/runs/{self.run_ids[-1]}").json()
+        run = api.when(self.victim, lambda state: state["status"] != "queued")
         process = psutil.Process(self.service.pid_running(run, run["attempts"]))
         return next(worker for worker in self.service.workers if worker.popen.pid == process.ppid()), process, run
 

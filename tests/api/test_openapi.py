@@ -44,6 +44,8 @@ def test_schemathesis_finds_no_500_and_no_reply_that_breaks_the_document(tmp_pat
         service.add_worker()
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json", "--checks", checks]
         options = ["--seed", "1", "--max-examples", "15", "--header", "X-API-Key: secret", "--header", "Prefer: wait=0"]
+        # The coverage phase tries each keyword of each of some 300 schemas, which takes far too long.
+        options += ["--phases", "examples,fuzzing,stateful"]
         done = subprocess.run(
             [*command, *options, "--suppress-health-check", "all"], cwd=tmp_path, capture_output=True, text=True
         )
