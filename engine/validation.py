@@ -47,6 +47,10 @@ def _explain(detail: ErrorDetails, details: Sequence[ErrorDetails], document: An
             message = "is not a known field" + (f": did you mean {close[0]}?" if close else "")
         case "model_type" | "model_attributes_type" | "dict_type":
             message = "should be an object"
+        case "int_parsing" | "int_from_float":
+            message = "should be a whole number, such as 20000"
+        case "float_parsing":
+            message = "should be a number, such as 1500.5"
         case "recursion_loop":
             message = "is nested too deeply"
         case _:

@@ -19,7 +19,8 @@ function alternatives(schema, value) {
 }
 
 export function childSchema(schema, value, key) {
-  const children = alternatives(schema, value).map((each) =>
+  const isScenario = typeof value.kind === "string"; // a study's step holds one under no schema of its own
+  const children = alternatives(isScenario ? scenarioSchema : schema, value).map((each) =>
     Array.isArray(value) ? (each.prefixItems?.[key] ?? each.items) : (each.properties?.[key] ?? each.additionalProperties),
   );
   return children.find((child) => child && child !== true);
