@@ -9,9 +9,8 @@ from statistics import mode
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from engine.arrays import IntArray
+from engine.formats.ais.bitmaps import bitmaps, counts_between, set_bits
 from engine.formats.ais.cells import NUMBERS, to_rows
 from engine.formats.ais.headings import find_columns, is_danish, places_in
 from engine.formats.ais.options import AisOptions
@@ -21,7 +20,6 @@ from engine.formats.text import readings
 
 _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 65_536
-_CACHED_BYTES = 2**18
 _TITLE_LINES = 50
 _MOST_FIELDS = 500
 
@@ -89,24 +87,15 @@ def _sound_lines(block: bytes, layout: _Layout, log: Log) -> bytes:
     if not block:
         return block
     text = np.frombuffer(block, np.uint8)
-    pieces = [text[start : start + _CACHED_BYTES] for start in range(0, len(text), _CACHED_BYTES)]
-    ends = np.concatenate([np.flatnonzero(piece == ord("\n")) + n * _CACHED_BYTES for n, piece in enumerate(pieces)])
-    doubtful = _per_line(pieces, layout.separator, ends) != layout.fields - 1
+    breaks, separators = bitmaps(text, "\n" + layout.separator)
+    ends = set_bits(breaks)
+    doubtful = counts_between(separators, ends) != layout.fields - 1
     if b'"' in block:
-        doubtful |= _per_line(pieces, '"', ends) > 0
+        doubtful |= counts_between(bitmaps(text, '"')[0], ends) > 0
     if not doubtful.any():
         return block
     taken = np.repeat(doubtful, np.diff(ends, prepend=-1))
     return text[~taken].tobytes() + _mended(text[taken].tobytes(), layout, log)
-
-
-def _per_line(pieces: list[NDArray[np.uint8]], character: str, ends: IntArray) -> IntArray:
-    """How often a character stands in each line. Counting bits, 64 bytes at a time, is far faster than summing."""
-    packed = np.concatenate([np.packbits(piece == ord(character), bitorder="little") for piece in pieces])
-    words = np.pad(packed, (0, -len(packed) % 8)).view("<u8")
-    word, bit = ends >> 6, (ends & 63).astype(np.uint64)
-    through_word = np.cumsum(np.bitwise_count(words), dtype=np.int64)[word]
-    return np.diff(through_word - np.bitwise_count(words[word] >> bit), prepend=0)
 
 
 def _mended(block: bytes, layout: _Layout, log: Log) -> bytes:

@@ -11,7 +11,10 @@ def whole_lines(blocks: Iterable[bytes]) -> Iterator[bytes]:
     """Blocks in an encoding that agrees with ASCII, each ending in a line feed. An endless line is cut short."""
     rest = b""
     for block in _with_line_feeds(_as_ascii(iter(blocks))):
-        if end := block.rfind(b"\n") + 1:
+        end = block.rfind(b"\n") + 1
+        if end == len(block) and not rest:
+            yield block
+        elif end:
             yield b"".join((rest, memoryview(block)[:end]))
             rest = b""
         rest = (rest + block[end:])[:_LONGEST_LINE]

@@ -19,6 +19,7 @@ class Clock:
 
     def __init__(self, date_order: str | None) -> None:
         self.date_order = date_order
+        self._form: str | None = None
 
     def seconds(self, stamps: pl.Series) -> pl.Series:
         """Null where a stamp cannot be read."""
@@ -31,6 +32,7 @@ class Clock:
         if found.null_count() > text.null_count():
             rest = (found.is_null() & text.is_not_null()).arg_true()
             others = text.gather(rest).str.strip_chars()
+            self._settle_date_order(others, len(text))
             found = found.scatter(rest, self._in_any_form(others).fill_null(_from_figures(others)))
         return found
 
@@ -39,11 +41,13 @@ class Clock:
         forms = ["%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S%.fZ", "%Y-%m-%d %H:%M:%S%.f"]
         if self.date_order == "day_first":
             forms.append("%d/%m/%Y %H:%M:%S")
-        best = min(forms, key=lambda form: _parse(text.head(20), form).null_count())
-        return _parse(text, best)
+        if self._form is None or _parse(text.head(20), self._form).null_count():
+            self._form = min(forms, key=lambda form: _parse(text.head(20), form).null_count())
+        return _parse(text, self._form)
 
     def _in_any_form(self, text: pl.Series) -> pl.Series:
-        self._settle_date_order(text)
+        if self.date_order is None:
+            text = text.set(text.str.contains(_NUMERIC_DATE).fill_null(False), None)
         parts = text.str.extract_groups(_ANY_FORM).struct.unnest()
         a, b, c, hour = (pl.col(name).cast(pl.Int64, strict=False) for name in ("a", "b", "c", "hour"))
         named = pl.col("b").str.to_lowercase().replace_strict(_MONTHS, range(1, 13), default=None)
@@ -62,15 +66,15 @@ class Clock:
         local, ahead = parts.select(stamp=stamp, zone=zone)
         return _parse(local, "%Y-%m-%d %H:%M:%S") - ahead
 
-    def _settle_date_order(self, text: pl.Series) -> None:
-        if self.date_order or (dates := text.filter(text.str.contains(_NUMERIC_DATE))).is_empty():
+    def _settle_date_order(self, text: pl.Series, rows: int) -> None:
+        """A few corrupt lines among the rows neither decide the order nor end the run."""
+        if self.date_order or len(dates := text.filter(text.str.contains(_NUMERIC_DATE))) <= rows / 10:
             return
         first, second = (dates.str.extract(_NUMERIC_DATE, group).cast(pl.Int64, strict=False) for group in (1, 2))
-        # One corrupt line must not decide for the whole file, so a hundredth of the dates have to show the order.
         day_first, month_first = ((part > 12).sum() > len(dates) / 100 for part in (first, second))
         if day_first != month_first:
             self.date_order = "day_first" if day_first else "month_first"
-        elif len(dates) > len(text) / 2 and len(dates) > 1:
+        else:
             raise InputError(
                 f"a date such as {dates[0][:40]!r} may have the day or the month first: "
                 'set "date_order" to "day_first" or "month_first"'

@@ -116,7 +116,7 @@ class Unpacker:
 
     def _unzip(self, member: Member, stream: Any, tick: Callable[[], None], depth: int) -> Iterator[Member]:
         with member.on_disk() as copy, zipfile.ZipFile(stream if member.path else copy) as archive:
-            entries = [entry for entry in archive.infolist() if not entry.is_dir() and _is_data(entry.filename)]
+            entries = [entry for entry in archive.infolist() if _is_data(entry.filename)]
             self._expect(sum(entry.file_size for entry in entries))
             if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
                 yield Member(member.name, member.head, iter(()), copy)  # a spreadsheet
@@ -132,7 +132,7 @@ class Unpacker:
             self._log.warnings.append(f"{name or 'The file'} is cut short: what stood before the break was read.")
 
         if not packed:
-            while block := stream.read(BLOCK_BYTES):
+            while block := stream.read(_to_line_end(stream)):
                 tick()
                 yield block
             return
@@ -147,6 +147,15 @@ class Unpacker:
                 steps, size = [], 0
         tick()
         yield b"".join(steps)
+
+
+def _to_line_end(file: BinaryIO) -> int:
+    """The size of a block that ends with a line, which saves copying it later."""
+    start = file.tell()
+    file.seek(start + BLOCK_BYTES)
+    size = BLOCK_BYTES + len(file.readline(4_096))
+    file.seek(start)
+    return size
 
 
 def _read(stream: Any, cut_short: Callable[[], None]) -> bytes:
@@ -170,7 +179,8 @@ def _opener(head: bytes) -> Callable[[BinaryIO], Any] | None:
 
 
 def _is_data(name: str) -> bool:
-    return "__MACOSX/" not in name and not name.rpartition("/")[2].startswith(".")
+    """Folders, hidden files and macOS's resource forks are not."""
+    return "__MACOSX/" not in name and name.rpartition("/")[2][:1] not in ("", ".")
 
 
 @contextmanager

@@ -55,7 +55,7 @@ def about_coverage(measured: Coverage, coverage: AisCoverage, stated: bool) -> I
             f"Silences of over {measured.outage_s / HOUR_S:.3g} hours ({len(measured.outages):,}, "
             f"{missing:,.2f} days in all) were taken for missing data, and are left out of the covered time. {remedy}"
         )
-    if not stated and measured.quiet_s > _NOTABLE * measured.seconds:
+    if not stated and measured.quiet_s > measured.seconds / 100:
         yield (
             f"{measured.quiet_s / measured.seconds:.0%} of the covered time is silences of over an hour, which were "
             f"taken for an empty sea and not for missing data. {remedy}"

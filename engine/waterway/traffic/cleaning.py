@@ -22,8 +22,9 @@ def clean(rows: pl.DataFrame, max_speed_kn: float, log: Log) -> tuple[Reports, p
     kept = np.ones(rows.height, bool)
 
     def require(passes: BoolArray, reason: Reason) -> None:
-        log.dropped[reason] += int(np.count_nonzero(kept & ~passes))
-        kept[~passes] = False
+        before = np.count_nonzero(kept)
+        np.logical_and(kept, passes, out=kept)
+        log.dropped[reason] += int(before - np.count_nonzero(kept))
 
     require(rows["is_ship"].to_numpy(), "not_a_ship")
     require((mmsi >= 1) & (mmsi < 1e9) & (mmsi == np.floor(mmsi)), "bad_mmsi")
@@ -37,7 +38,7 @@ def clean(rows: pl.DataFrame, max_speed_kn: float, log: Log) -> tuple[Reports, p
     require(timed, "no_time")
     require((np.abs(lon) <= 180) & (np.abs(lat) <= 90) & ((lon != 0) | (lat != 0)), "no_position")
 
-    at = np.flatnonzero(kept | declares)
+    at = slice(None) if kept.all() else np.flatnonzero(kept | declares)
     has_speed = (speed >= 0) & (speed <= max_speed_kn)
     reports = Reports(
         key=mmsi[at].astype(np.int64) << 32 | time[at].astype(np.int64),

@@ -105,7 +105,8 @@ def test_a_form_is_read_without_being_named(tmp_path, plain, form):
 
 def test_the_size_of_blocks_changes_nothing(tmp_path, plain, monkeypatch):
     monkeypatch.setattr(unpacking, "BLOCK_BYTES", 997)
-    assert traffic(tmp_path, CSV) == plain
+    monkeypatch.setattr(unpacking, "_STEP_BYTES", 333)
+    assert traffic(tmp_path, CSV) == traffic(tmp_path, gzip.compress(CSV)) == plain
 
 
 def test_any_table_is_read_with_a_mapping_even_beside_a_known_layout(tmp_path, plain):
@@ -155,6 +156,10 @@ def test_ambiguous_dates_are_refused_until_the_order_is_given_or_shown(tmp_path,
     assert traffic(tmp_path, us, date_order="month_first")["coverage"]["start"] == "2025-03-04T00:00:00Z"
     shown = us.with_columns(TIME.str.replace("/04/", "/14/"))
     assert traffic(tmp_path, shown)["coverage"]["start"] == "2025-03-14T00:00:00Z"
+
+
+def test_a_few_ambiguous_dates_among_plain_ones_are_dropped(tmp_path):
+    assert dropped(traffic(tmp_path, CSV.replace(b"2025-03-03T", b"03/04/2025 ", 2))) == {"no_time": 2}
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, zstandard.compress])
