@@ -58,7 +58,7 @@ class MapFrame:
     def name_legs(self, waypoints: Mapping[str, Sequence[float]], legs: Sequence[WaterwayLegEnds]) -> None:
         """Each leg's name beside it, clear of all legs where there is room. The earlier names go first."""
         ends = self._ends(waypoints, legs)
-        places = [[start + along * (end - start) for along in (0.5, 0.3, 0.7, 0.15, 0.85)] for start, end in ends]
+        places = [[start + along * (end - start) for along in (0.35, 0.65, 0.5, 0.15, 0.85)] for start, end in ends]
         self._place([leg.id for leg in legs], np.array(places), shapely.multilinestrings(ends))
 
     def label(self, names: Sequence[str], points: FloatArray) -> None:

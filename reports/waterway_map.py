@@ -20,7 +20,7 @@ _LAND = "#dcd8cc"
 _DEPTH_BANDS = ((0, _LAND), (5, "#bcd7e8"), (10, "#cfe3f0"), (20, "#e0edf6"), (math.inf, "#f0f6fb"))
 _MOST_DECADES = 4
 _MOST_VECTOR_POINTS = 8_000  # more are drawn as a picture, which keeps the page small
-_NAMED_AREAS = 6
+_NAMED_LEGS, _NAMED_AREAS = 16, 6
 _IN_VIEW = 0.9  # of the strikes
 
 
@@ -39,7 +39,8 @@ def draw_traffic_map(figure: "Figure", scenario: IwrapScenario, result: IwrapRes
         x, y = frame.projection.to_plane([position for position, _ in junctions]).T
         colours = _colours(scale, at_junctions)
         frame.axes.scatter(x, y, s=4 * width**2, c=colours, edgecolors=palette.INK, linewidths=0.7, zorder=5)
-    frame.name_legs(scenario.waypoints, [scenario.legs[at] for at in np.argsort(np.negative(on_legs), kind="stable")])
+    worst = np.argsort(np.negative(on_legs), kind="stable")[:_NAMED_LEGS]
+    frame.name_legs(scenario.waypoints, [scenario.legs[at] for at in worst])
 
 
 def draw_strike_map(figure: "Figure", scenario: IwrapScenario, result: IwrapResult) -> None:

@@ -32,9 +32,12 @@ def read_geojson(raw: bytes, limits: Limits) -> tuple[list[Feature], str | None]
 def _feature(item: Any, number: int) -> Feature:
     try:
         named = {"id": item["id"]} if "id" in item else {}
-        return Feature(named | (item.get("properties") or {}), polygons_of(item["geometry"]))
+        feature = Feature(named | (item.get("properties") or {}), polygons_of(item["geometry"]))
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
         raise InputError(f"feature {number} is not well-formed GeoJSON: check its geometry and properties") from None
+    if not all(np.isfinite(ring).all() for rings in feature.polygons for ring in rings):
+        raise InputError(f"feature {number} has a coordinate that is not a number")
+    return feature
 
 
 def polygons_of(geometry: Any) -> list[list[FloatArray]]:

@@ -8,7 +8,11 @@ import pytest
 import shapely
 from pyproj import Transformer
 
+from engine.context import Context
 from engine.errors import InputError
+from engine.formats.iwrap_xml import read_iwrap, write_iwrap
+from engine.limits import Limits
+from engine.running import read_scenario
 from tests.support import run
 from tests.waterways import Sea, box, lane, leg, ships, warned
 
@@ -21,9 +25,13 @@ AREAS = [
 ]
 
 
-def assess(**fields):
+def waterway(**fields):
     legs = [leg("A", "B", lane(ships(air_draught_m=25)))]
-    return run(SEA.model({"A": (0, 0), "B": (0, 5000)}, legs, drift={"towards": {"40": 1}}, **fields))
+    return SEA.model({"A": (0, 0), "B": (0, 5000)}, legs, drift={"towards": {"45": 1}}, **fields)
+
+
+def assess(**fields):
+    return run(waterway(**fields))
 
 
 def from_file(path, **options):
@@ -124,6 +132,12 @@ def test_a_variant_may_add_a_layer(tmp_path, listed):
     assert assess(variants=[{"name": "built", "area_layers": [layer]}])["variants"][0]["per_year"] == listed
 
 
+def test_a_layers_areas_are_exported_to_iwrap(tmp_path, listed):
+    path, model = geojson(tmp_path), waterway(area_layers=[{"id": "chart", "source": {"dataset": "0" * 64}}])
+    xml, _ = write_iwrap(read_scenario(model, Limits()), Context(locate=lambda _: path))
+    assert run(read_iwrap(xml, Limits())[0])["per_year"] == listed
+
+
 def written(folder, content):
     (folder / "file").write_bytes(content)
     return folder / "file"
@@ -139,6 +153,7 @@ def written(folder, content):
         (lambda folder: zipped_shapefile(folder, "EPSG:25832", without=".prj"), "declares no coordinate system"),
         (lambda folder: zipped_shapefile(folder, "EPSG:25832", without=".shx"), "lacks depths.shx"),
         (lambda folder: gdal_file(folder / "alone.shp", "EPSG:4326"), "zip it"),
+        (lambda folder: written(folder, b'{"type": "Polygon", "coordinates": [[[9, null]]]}'), "not a number"),
         (lambda folder: written(folder, b""), "not GeoJSON"),
         (lambda folder: written(folder, b"<kml/>"), "not GeoJSON"),
         (lambda folder: written(folder, b"PK\x03\x04 cut short"), "cannot be unpacked"),
