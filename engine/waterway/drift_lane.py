@@ -9,16 +9,22 @@ from engine.arrays import FloatArray, IntArray
 from engine.waterway.lateral import Mixture
 from engine.waterway.repair import RepairCurve
 
+_STEPS = 2048
 
-def lateral_steps(lateral: Mixture, count: int) -> FloatArray:
-    """Offsets that cut a lane into bands: narrow where there are many ships, and never very wide."""
-    knots = lateral.knots
-    shares = lateral.cdf(knots)
-    knots = knots[max(np.searchsorted(shares, 1e-8) - 1, 0) : np.searchsorted(shares, 1 - 1e-8) + 1]
-    widths = np.diff(knots)
-    need = np.cbrt(np.diff(lateral.cdf(knots)).clip(0) * widths**2)
-    running = np.append(0, np.cumsum(need / need.sum() + 0.2 * widths / widths.sum()))
-    return np.asarray(np.interp(np.linspace(0, running[-1], count + 1), running, knots))
+
+class LaneSteps:
+    """A lane cut into fine steps: narrow where there are many ships, and never very wide."""
+
+    def __init__(self, lateral: Mixture) -> None:
+        knots = lateral.knots
+        shares = lateral.cdf(knots)
+        knots = knots[max(np.searchsorted(shares, 1e-8) - 1, 0) : np.searchsorted(shares, 1 - 1e-8) + 1]
+        widths = np.diff(knots)
+        need = np.cbrt(np.diff(lateral.cdf(knots)).clip(0) * widths**2)
+        running = np.append(0, np.cumsum(need / need.sum() + 0.2 * widths / widths.sum()))
+        self.lateral = lateral
+        self.offsets = np.interp(np.linspace(0, running[-1], _STEPS + 1), running, knots)
+        self.shares = lateral.cdf(self.offsets)
 
 
 class DriftLane:
@@ -28,17 +34,18 @@ class DriftLane:
     and z = w sin + u cos across it. `side` is 1 for the forward lane, whose offset is z, and −1 for the reverse one.
     """
 
-    def __init__(self, lateral: Mixture, steps: FloatArray, side: int, length_m: float, turn: float) -> None:
-        self._lateral, self._length = lateral, length_m
+    def __init__(self, steps: LaneSteps, bands: int, side: int, length_m: float, turn: float) -> None:
+        self._lateral, self._bands, self._length = steps.lateral, bands, length_m
         self._sin, self._cos = math.sin(turn), math.cos(turn)
         self._side = side
         self._rising = 1 if side * self._sin > 0 else -1  # whether the offset rises along a line
-        self._steps = steps[:: self._rising]
-        self._shares = self._rising * lateral.cdf(self._steps)
+        self._steps = steps.offsets[:: self._rising].copy()
+        self._inner_steps = self._rising * self._steps[1:-1]
+        self._shares = self._rising * steps.shares[:: self._rising]
 
     def corners(self) -> tuple[FloatArray, FloatArray]:
-        """w and u of the points at which the bands meet the leg's ends."""
-        x, z = np.array([[0.0], [self._length]]), self._side * self._steps
+        """w and u of the points at which even bands of the whole lane meet the leg's ends."""
+        x, z = np.array([[0.0], [self._length]]), self._side * self._steps[:: _STEPS // self._bands]
         return x * self._cos + z * self._sin, z * self._cos - x * self._sin
 
     def extent(self, u: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -50,9 +57,15 @@ class DriftLane:
     def _band_edges(self, u: FloatArray, offsets: FloatArray) -> FloatArray:
         return offsets * (self._side / self._sin) - u * (self._cos / self._sin)
 
+    def _offset(self, u: FloatArray, w: FloatArray) -> FloatArray:
+        return self._side * (w * self._sin + u * self._cos)
+
+    def _step_at(self, u: FloatArray, w: FloatArray) -> IntArray:
+        return np.searchsorted(self._inner_steps, self._rising * self._offset(u, w))
+
     def _share_before(self, u: FloatArray, w: FloatArray) -> FloatArray:
         """The lateral distribution function at these points, with the sign that makes it rise along a line."""
-        return self._rising * self._lateral.cdf(self._side * (w * self._sin + u * self._cos))
+        return self._rising * self._lateral.cdf(self._offset(u, w))
 
     @property
     def _per_m(self) -> float:
@@ -65,19 +78,26 @@ class DriftLane:
     def approach(
         self, u: FloatArray, low: FloatArray, high: FloatArray, hit: FloatArray, curve: RepairCurve
     ) -> "Approach":
-        """∫ f(w) S(hit − w) dw / leg length from `low` to `high`: each band's exact share times its mean S."""
-        w = np.minimum(np.maximum(self._band_edges(u, self._steps[:, None]), low), high)
-        first, last = self._share_before(u, w[:: len(w) - 1])
-        shares = np.minimum(np.maximum(self._shares[:, None], first), last)
+        """∫ f(w) S(hit − w) dw / leg length from `low` to `high`: each band's exact share times its mean S.
+
+        Each gap shares out the steps that it spans among its own bands, since a drift along the leg spans few.
+        """
+        ends = np.stack([low, high])
+        first, last = self._step_at(u, ends)
+        count = last - first + 1
+        steps = first + count * np.arange(self._bands + 1)[:, None] // self._bands
+        w = np.minimum(np.maximum(self._band_edges(u, self._steps.take(steps)), low), high)
+        least, most = self._share_before(u, ends)
+        shares = np.minimum(np.maximum(self._shares.take(steps), least), most)
         beyond = curve.integral_beyond(hit - w)
         bands = _band(shares[1:] - shares[:-1], beyond[1:] - beyond[:-1], w[1:] - w[:-1])
-        return Approach(u, hit, w, shares, beyond, bands, bands.sum(axis=0) * self._per_m)
+        return Approach(u, hit, first, count, w, shares, beyond, bands, bands.sum(axis=0) * self._per_m)
 
     def up_to(self, approach: "Approach", gaps: IntArray, stop: FloatArray, curve: RepairCurve) -> FloatArray:
         """The same integral for some of its gaps, from `low` only as far as `stop`."""
         u = approach.u[gaps]
-        offset = self._side * (stop * self._sin + u * self._cos)
-        band = np.searchsorted(self._rising * self._steps[1:-1], self._rising * offset)
+        begun = self._step_at(u, stop) - approach.first_step[gaps] + 1
+        band = ((begun * self._bands - 1) // approach.step_count[gaps]).clip(0, self._bands - 1)
         at = band * len(approach.u) + gaps
         share = self._share_before(u, stop) - approach.shares.take(at)
         beyond = curve.integral_beyond(approach.hit[gaps] - stop) - approach.beyond.take(at)
@@ -91,6 +111,8 @@ class Approach:
 
     u: FloatArray
     hit: FloatArray
+    first_step: IntArray
+    step_count: IntArray
     w: FloatArray
     shares: FloatArray
     beyond: FloatArray

@@ -28,7 +28,7 @@ def lay_lines(
     strips = int(np.clip((across[1] - across[0]) / _STRIP_M, _FEWEST_STRIPS, _MOST_STRIPS)) * 2**level
     bounds = [
         np.linspace(*across, strips + 1),
-        *(lane.corners()[1][:, ::2].ravel() for lane in lanes),
+        *(lane.corners()[1].ravel() for lane in lanes),
         _polygon_bounds(edges, (across[1] - across[0]) / strips, level),
         _headlands(edges, lanes, ahead, across, _VERTICES * 3**level),
     ]

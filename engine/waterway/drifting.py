@@ -9,15 +9,14 @@ import numpy as np
 from engine.arrays import FloatArray
 from engine.context import Context
 from engine.waterway.chart import Chart
-from engine.waterway.drift_lane import DriftLane, lateral_steps
+from engine.waterway.drift_lane import DriftLane, LaneSteps
 from engine.waterway.drift_settings import WaterwayDrift
 from engine.waterway.drift_sweep import Drifters, DriftSweep
 from engine.waterway.repair import NEGLIGIBLE, RepairCurve
 from engine.waterway.streams import Stream
 from engine.waterway.strikes import Strikes, StrikeTally
 
-# The bands of a lane at each level. They converge much faster than the lines, so they grow more slowly.
-_BANDS = (12, 18, 26, 36, 50)
+_BANDS = (8, 16, 32, 64, 128)  # at each level
 _FINEST_LEVEL = len(_BANDS) - 1
 _SECTOR_STEP_DEG = (1.5, 11.25)
 _LEAST_SLANT = 1e-6  # radians; a drift exactly along or across the leg is turned by this much, so none is special
@@ -73,7 +72,7 @@ class _LegDrift:
     ) -> None:
         self._chart, self._streams, self._drift, self._curve, self._context = chart, streams, drift, curve, context
         self._line, self._drifters = streams[0].line, Drifters.of(streams, drift)
-        self._steps = [[lateral_steps(stream.lateral, count) for stream in streams] for count in _BANDS]
+        self._steps = [LaneSteps(stream.lateral) for stream in streams]
         years = np.concatenate([stream.ship_years for stream in streams])
         self._weights = years / years.sum() if years.any() else years
 
@@ -86,8 +85,8 @@ class _LegDrift:
         for turn, weight in self._directions(bearing, level):
             self._context.checkpoint()
             lanes = [
-                DriftLane(stream.lateral, steps, side, self._line.length_m, turn)
-                for stream, steps, side in zip(self._streams, self._steps[level], (1, -1), strict=False)
+                DriftLane(steps, _BANDS[level], side, self._line.length_m, turn)
+                for steps, side in zip(self._steps, (1, -1), strict=False)
             ]
             sweep.add_direction(lanes, turn, weight, self._context)
         strikes = tally.strikes()

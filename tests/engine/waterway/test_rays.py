@@ -99,6 +99,7 @@ def test_powered_accidents_agree_with_rays(seed):
         (1, {17: 2, 200: 1, 271: 1}, 0),
         (2, {0: 1, 90: 1}, 0),
         (3, {45: 3, 180: 1}, 45),
+        (25, {181: 1}, 0),  # almost along the leg
     ],
 )
 def test_drifting_accidents_agree_with_rays(seed, rose, sector):
