@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.subdivision.bands import edges_at, slices
 from engine.subdivision.change import Change
 from engine.subdivision.drivers import drivers_of
-from engine.subdivision.formulas import IndexFormula
+from engine.subdivision.formulas import IndexFormula, TableIndex
 from engine.subdivision.outcome import (
     AcceptabilityPoint,
     CostPerLife,
@@ -174,8 +174,9 @@ def _by_size(
 
 
 def index_curves(baseline: IndexFormula, proposal: IndexFormula, smallest: float, largest: float) -> IndexCurves:
-    """At whole sizes, closer together among small ships, where the curves bend most."""
+    """At whole sizes, closer together among small ships, where the curves bend most, and at a table's corners."""
     between = np.round(smallest + (largest - smallest) * np.linspace(0, 1, 120)[1:-1] ** 2)
-    persons = np.unique(np.clip([smallest, *between, largest], smallest, largest))
+    corners = [size for rule in (baseline, proposal) if isinstance(rule, TableIndex) for size, _ in rule.points]
+    persons = np.unique(np.clip([smallest, *between, *corners, largest], smallest, largest))
     before, after = ([finite(value) for value in rule.index(persons).tolist()] for rule in (baseline, proposal))
     return IndexCurves(persons_on_board=persons.tolist(), baseline=before, proposal=after)

@@ -61,7 +61,8 @@ def change_of(
     rise = rise_in_index(baseline, proposal, fleet.persons)
     raised = rise > ROUNDING
     persons = fleet.persons[raised]
-    x = rise[raised] / baseline.index(persons)
+    with np.errstate(over="ignore"):  # its cost is then refused
+        x = rise[raised] / baseline.index(persons)
     costs = np.empty(len(persons))
     for at, band in enumerate(slices(band_edges(scenario.cost, persons, "cost"))):
         costs[band] = _checked_cost(curves[at], x[band], persons[band], f"cost.{at}")

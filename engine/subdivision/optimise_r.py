@@ -104,8 +104,8 @@ def _best(problem: Problem, context: Context) -> tuple[Search, FloatArray, BestI
     for attempt in range(_ATTEMPTS):
         stage = context.stage(1 - 0.5**attempt, 1 - 0.5 ** (attempt + 1))
         stage = stage if scenario.objective == "lives_saved" else context
-        found = search(problem, limit_usd, stage.stage(0, 0.8))
-        genes = run_off(problem, found.finalists, stage.stage(0.8, 0.95))
+        found = search(problem, limit_usd, stage.stage(0, 0.7))
+        genes = run_off(problem, found.finalists, stage.stage(0.7, 0.95))
         formula = problem.region.family.formula(genes)
         direct = DirectRun.of(problem, formula, scenario.seed, stage.stage(0.95, 1))
         fast, fast_usd = problem.scorer.figures(genes[None, :], scenario.objective, scenario.threshold_on)[:, 0]

@@ -20,7 +20,7 @@ from reports.kinds.subdivision_sections import (
     verdict_sentences,
 )
 from reports.view import Cell, Plot, Section, Table, View
-from reports.wording import counted, percent
+from reports.wording import counted, number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -167,6 +167,8 @@ def _draw_history(history: Sequence[SearchGeneration], label: str, figure: "Figu
     axes.plot(generations, best, ".-", color=palette.BLUE, label="Best individual")
     if 0 < 5 * np.nanmin(best) < np.nanmax(median):
         axes.set_yscale("log")
+    else:
+        axes.yaxis.set_major_formatter(lambda value, _: number(value, 5))
     axes.locator_params(axis="x", integer=True)
     axes.set(xlabel="Generation", ylabel=label)
     legend_above(figure)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 
 from engine.subdivision.costs import CostCurve
 from engine.subdivision.formulas import IndexFormula, LogarithmicIndex, RationalIndex, TableIndex
@@ -67,10 +68,11 @@ def verdict_sentences(scenario: SubdivisionScenario, assessment: GcafAssessment)
     ]
     if scenario.has_benefit():
         sentences.append(f"Net of the economic benefit, the median (NCAF) is {money(assessment.ncaf_usd.median)}.")
-    dear = [row for row in assessment.by_size if (row.probability_above_threshold or 0) > 0.5]
+    runs = groupby(assessment.by_size, lambda row: (row.probability_above_threshold or 0) > 0.5)
+    dear = [list(rows) for above, rows in runs if above]
     if assessment.cost_effective and dear:
-        sizes = ", ".join(_size_label(row).lower() for row in dear)
-        sentences.append(f"The median is above the threshold for ships with these persons on board: {sizes}.")
+        sizes = " or ".join(_size_label(rows[0], rows[-1]).lower() for rows in dear)
+        sentences.append(f"But for ships with {sizes} persons on board, the median is above the threshold.")
     return sentences
 
 
@@ -110,16 +112,15 @@ def _distribution(scenario: SubdivisionScenario, assessment: GcafAssessment) -> 
     )
 
 
-def _size_label(row: GcafSizeClass) -> str:
-    if row.below_persons is None:
-        return f"{row.from_persons:,g} or more" if row.from_persons else "All sizes"
-    if not row.from_persons:
-        return f"Under {row.below_persons:,g}"
-    return f"{row.from_persons:,g} to under {row.below_persons:,g}"
+def _size_label(first: GcafSizeClass, last: GcafSizeClass) -> str:
+    start, end = first.from_persons, last.below_persons
+    if end is None:
+        return f"{start:,g} or more" if start else "All sizes"
+    return f"{start:,g} to under {end:,g}" if start else f"Under {end:,g}"
 
 
 def _by_size(threshold_usd: float, classes: Sequence[GcafSizeClass]) -> Section:
-    labels = [_size_label(row) for row in classes]
+    labels = [_size_label(row, row) for row in classes]
     columns = ["Persons on board", "Ships", "R rises for", "Median GCAF (US$)", "Share above threshold"]
     rows: list[list[Cell]] = [
         [

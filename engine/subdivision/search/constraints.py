@@ -74,7 +74,8 @@ class FeasibleRegion:
         self._places = self._checkpoints(persons.searchsorted(ends).tolist())
         self._persons, self._baseline = persons[self._places], constraints.baseline[self._places]
         self._bulges = np.array([self._bulge(start, end)[0] for start, end in pairwise(self._places)])
-        self._steps = np.concatenate([ends[1:] - 1, ends[1:]])  # a concave piece rises least at its end
+        piece_ends = np.union1d(ends, family.corners)[1:]  # where a concave piece rises least
+        self._steps = np.concatenate([piece_ends - 1, piece_ends])
         either_side = np.maximum(np.append(self._bulges, 0), np.append(0, self._bulges))
         self._floor = (self._baseline + either_side + 2 * CLEARANCE)[None, :]
 

@@ -2,20 +2,24 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.arrays import FloatArray, IntArray
 from engine.context import Context
 from engine.errors import InputError
 from engine.subdivision.assessment import Expected, finite, share_above, verdict_of
 from engine.subdivision.change import Change
 from engine.subdivision.formulas import IndexFormula
 from engine.subdivision.outcome import FleetTotals
+from engine.subdivision.risk import fatality_rate, floodings
 from engine.subdivision.search.outcome import ComparedIndex, IndexScore
 from engine.subdivision.search.problem import Problem
 from engine.subdivision.search.scenario import Objective, OptimiseRScenario
-from engine.subdivision.trials import Simulation, simulate
+from engine.subdivision.trials import Simulation, draw, per_life, simulate
+from engine.uncertainty.large_samples import LargeSample
+from engine.uncertainty.sampling import Block, map_blocks
 
 
 @dataclass(frozen=True)
@@ -26,13 +30,15 @@ class DirectRun:
     seed: int
     change: Change
     simulation: Simulation
-    totals: FleetTotals
 
     @classmethod
     def of(cls, problem: Problem, formula: IndexFormula, seed: int, context: Context) -> "DirectRun":
         scenario, change = problem.scenario, problem.change(formula)
-        totals = Expected.of(scenario, change).totals(slice(None), problem.fleet.ships.sum())
-        return cls(scenario, seed, change, simulate(scenario, change, seed, context), totals)
+        return cls(scenario, seed, change, simulate(scenario, change, seed, context))
+
+    @cached_property
+    def totals(self) -> FleetTotals:
+        return Expected.of(self.scenario, self.change).totals(slice(None), self.change.fleet.ships.sum())
 
     def figure(self, name: Objective) -> float | None:
         """None if it is infinite."""
@@ -63,16 +69,28 @@ class DirectRun:
 
 
 def run_off(problem: Problem, finalists: FloatArray, context: Context) -> FloatArray:
-    """The finalist that does best on the scenario's own trials."""
-    scenario, count = problem.scenario, len(finalists)
+    """The finalist that does best on the scenario's own trials. All raise R for every ship, so they share them."""
+    scenario, fleet = problem.scenario, problem.fleet
+    if len(finalists) == 1:
+        return np.asarray(finalists[0])
+
+    def work(block: Block) -> tuple[IntArray, FloatArray]:
+        draws = draw(scenario.gross_inputs(), fleet.persons, fleet.ships / fleet.ships.sum(), block)
+        lives_a_rise = floodings(draws.inputs) * fatality_rate(draws.inputs) * draws.spread(fleet.persons)
+        return np.arange(len(fleet.persons)).repeat(draws.counts), per_life(draws.inputs["cost_factor"], lives_a_rise)
+
+    drawn = map_blocks(work, scenario.seed, scenario.trials, context.stage(0, 0.1))
+    sizes, factors = map(np.concatenate, zip(*drawn, strict=True))
 
     def standing(at: int) -> tuple[float, float]:
-        formula = problem.region.family.formula(finalists[at])
-        run = DirectRun.of(problem, formula, scenario.seed, context.stage(at / count, (at + 1) / count))
+        context.progress(0.1 + 0.9 * at / len(finalists), "Scoring the finalists directly")
+        change = problem.change(problem.region.family.formula(finalists[at]))
+        gcaf = LargeSample([np.sort((change.cost_usd / change.rise)[sizes] * factors)])
+        run = DirectRun(scenario, scenario.seed, change, Simulation(gcaf, [], None))
         value = run.figure(scenario.objective)
         return run.excess(), math.inf if value is None else scenario.sign() * value
 
-    return np.asarray(finalists[min(range(count), key=standing) if count > 1 else 0])
+    return np.asarray(finalists[min(range(len(finalists)), key=standing)])
 
 
 def compared(problem: Problem, formula: IndexFormula, context: Context) -> ComparedIndex:

@@ -1,5 +1,6 @@
 """The families of formulas that are searched. An individual is a row of genes: the parameters of one formula."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +45,18 @@ class Family:
     def repaired(self, genes: FloatArray, persons: FloatArray, floor: FloatArray) -> FloatArray:
         """A feasible neighbour of each infeasible individual, where there is an obvious one."""
         return self.resting_on(genes, persons, floor)
+
+    def members(self, formulas: Sequence[IndexFormula]) -> FloatArray:
+        """The genes of those formulas that are of this family and within its bounds."""
+        rows = []
+        for formula in formulas:
+            if isinstance(formula, TableIndex):
+                genes = np.array(formula.points)[:, 1]
+            else:
+                genes = np.array(list(formula.model_dump(exclude={"formula"}).values()))
+            if len(genes) == len(self.names) and self.formula(self.bounded(genes)) == formula:
+                rows.append(genes)
+        return np.reshape(rows, (len(rows), len(self.names)))
 
     def random(self, rng: Generator, count: int) -> FloatArray:
         """Half are uniform within the bounds; half favour the low end, since useful values may span decades."""

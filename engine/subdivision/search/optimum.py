@@ -18,8 +18,10 @@ from engine.uncertainty.sampling import stream
 _USUAL_GENERATIONS = 25  # sets the pace of the progress bar, since the true number is not known beforehand
 _CROWD_TOLERANCE = 100
 _CLOSE = 0.005
-_FINALISTS = 20
-_FINALISTS_TRIALS = 4_000_000  # more trials leave less noise to tell apart, and take longer
+_FINALISTS = 1000
+_RUN_OFF_TRIALS = 100_000_000  # for all finalists together
+_TRIALS_A_SIZE = 10  # what one more size of ship costs a finalist
+_MOST_TRIALS_FOR_A_RUN_OFF = 4_000_000  # beyond this there is little noise left to tell the finalists apart
 
 
 @dataclass(frozen=True)
@@ -55,14 +57,25 @@ def search(problem: Problem, limit_usd: float, context: Context) -> Search:
             break
     if now.best is None:
         raise _nothing_feasible(problem, population, limit_usd)
-    return Search(_finalists(population, min(_FINALISTS, _FINALISTS_TRIALS // scenario.trials)), history, converged)
+    return Search(_finalists(problem, population, limit_usd), history, converged)
 
 
-def _finalists(population: Population, count: int) -> FloatArray:
-    """Ever further apart down the ranking, since neighbours at the top are nearly twins."""
-    excess, value, _ = population.scores.T
-    close = np.count_nonzero((excess == 0) & (np.abs(value - value[0]) <= _CLOSE * abs(value[0])))
-    return population.genes[np.unique(np.geomspace(1, close, max(count, 1)).astype(np.int64)) - 1]
+def _finalists(problem: Problem, population: Population, limit_usd: float) -> FloatArray:
+    """Ever further apart down the ranking, since neighbours at the top are nearly twins.
+
+    The user's own formulas join them if they could have been found, so that noise cannot put one ahead of the winner.
+    """
+    work = problem.scenario.trials + _TRIALS_A_SIZE * len(problem.fleet.persons)
+    if work > _MOST_TRIALS_FOR_A_RUN_OFF:
+        return population.genes[:1]
+    best = population.scores[0, 1]
+    bar = best + _CLOSE * abs(best)
+    close = np.count_nonzero((population.scores[:, 0] == 0) & (population.scores[:, 1] <= bar))
+    ranks = np.unique(np.geomspace(1, close, min(_FINALISTS, _RUN_OFF_TRIALS // work)).astype(np.int64)) - 1
+    rivals = problem.region.family.members(problem.scenario.compare)
+    if len(rivals):
+        rivals = rivals[problem.region.violation(rivals) == 0]
+    return np.concatenate([population.genes[ranks], rivals[_scores(problem, rivals, limit_usd)[:, 1] <= bar]])
 
 
 def _scores(problem: Problem, genes: FloatArray, limit_usd: float) -> FloatArray:

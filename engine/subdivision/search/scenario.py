@@ -89,7 +89,7 @@ class OptimiseRScenario(SubdivisionScenario):
     pareto_points: Annotated[int, Field(ge=0, le=200)] = 40
     """The most formulas on the Pareto front of lives saved against cost; 0 to leave it out."""
     compare: list[IndexFormula] = Field(default_factory=list, max_length=20)
-    """Formulas to score on the same trials. They have no influence on the search."""
+    """Formulas to score on the same trials. One of the family that is as good as the search's best can win."""
 
     @model_validator(mode="after")
     def _fits_the_family(self) -> Self:

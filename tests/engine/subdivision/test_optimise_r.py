@@ -16,6 +16,11 @@ PIECEWISE = {"family": "piecewise_linear", "knots": [400, 1350, 6000]}
 OBJECTIVES = ("median", "mean", "quantile", "probability_above_threshold", "cost_per_life")
 
 
+def as_gcaf(scenario, proposal):
+    shared = {name: scenario[name] for name in example("gcaf-cruise") if name in scenario}
+    return shared | {"kind": "gcaf", "proposal": proposal}
+
+
 def warned(result, words):
     return any(words in warning for warning in result["warnings"])
 
@@ -24,14 +29,14 @@ def warned(result, words):
 @pytest.mark.parametrize("ships", ["cruise", "ropax"])
 def test_the_optimum_matches_differential_evolution_and_beats_the_thesis(ships, family):
     scenario = example(f"optimise_r-{ships}") | {"family": family, "population": 2000, "pareto_points": 0}
-    result, plain = run(scenario), PlainModel(scenario | {"trials": 5000})
+    result, plain = run(scenario | {"compare": []}), PlainModel(scenario | {"trials": 5000})
     best = result["best"]
     assert result["converged"]
     assert plain.violation(best["formula"]) == 0
     assert plain.median(best["formula"]) <= 1.01 * plain.median(differential_evolution(plain, family, plain.median))
-    (published,) = (rival for rival in result["comparisons"] if rival["formula"]["formula"] == family)
-    assert published["feasible"]
-    assert best["gcaf_usd"]["median"] <= published["score"]["gcaf_usd"]["median"]
+    (published,) = (formula for formula in scenario["compare"] if formula["formula"] == family)
+    assert plain.violation(published) == 0
+    assert best["gcaf_usd"]["median"] <= run(as_gcaf(scenario, published))["gcaf_usd"]["median"]
     assert all(best["formula"].get(name, 0) % 1 == 0 for name in "abce")
 
 
@@ -45,8 +50,7 @@ def test_for_one_ship_the_best_rise_is_the_inverse_of_the_cost_rate():
 
 def test_gcaf_gives_the_same_figures_for_the_winner_on_both_seeds():
     result = run(CRUISE | PIECEWISE)
-    shared = {name: CRUISE[name] for name in example("gcaf-cruise") if name in CRUISE}
-    scenario = shared | {"kind": "gcaf", "proposal": result["best"]["formula"]}
+    scenario = as_gcaf(CRUISE, result["best"]["formula"])
     again = run(scenario)
     assert all(again[part] == result["best"][part] for part in ("gcaf_usd", "by_size", "fleet", "drivers"))
     assert run(scenario | {"seed": result["fresh"]["seed"]})["gcaf_usd"] == result["fresh"]["gcaf_usd"]
@@ -120,6 +124,12 @@ def test_a_ship_beyond_9999_persons_widens_the_constraints():
     result = run(CRUISE | {"fleet": {"persons_on_board": [500, 30_000]}})
     assert result["best"]["excluded_fleet_share"] == 0
     assert warned(result, "from 13 to 30,000")
+
+
+def test_a_listed_formula_that_the_search_could_have_found_never_beats_the_winner():
+    published = example("optimise_r-cruise")["compare"]
+    result = run(CRUISE | {"population": 10, "max_generations": 1, "compare": published})
+    assert result["best"]["formula"] == published[1]
 
 
 def test_rivals_that_break_constraints_are_reported_and_shown():
