@@ -93,7 +93,7 @@ def draw_offsets(figure: "Figure", legs: Sequence[tuple[AisLeg, AisLegTraffic]])
         for axes, goal, lane in zip(pair, (leg.end, leg.start), (found.forward, found.reverse), strict=True):
             _draw_lane(axes, lane)
             axes.set_title(
-                f"{shorten(leg.id, 16)}, to {shorten(goal, 12)}: {counted(lane.passages, 'passage')}", size=8.5
+                f"{shorten(leg.id, 24)}\n{counted(lane.passages, 'passage')} to {shorten(goal, 16)}", size=8.5
             )
         pair[0].set_ylabel("Passages")
     for axes in panels[-1]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from engine.waterway.network import DIRECTIONS
-from engine.waterway.traffic.cautions import DROPPED
+from engine.waterway.traffic.cautions import DROPPED, duration
 from engine.waterway.traffic.results import AisLane, AisTrafficResult
 from engine.waterway.traffic.scenario import AisTrafficScenario
 from reports import traffic_plots
@@ -17,6 +17,7 @@ from reports.wording import counted, number, percent, shorten
 
 _MOST_PLOTTED_LEGS = 10
 _LEGS_A_PLOT = 4
+_LEAST_PLOTTED_DAYS = 4
 _MOST_SHOWN_ROWS = 40
 
 
@@ -26,7 +27,7 @@ def describe(scenario: AisTrafficScenario, result: AisTrafficResult) -> View:
         "Offsets across the legs": [*_offset_plots(scenario, result), _mixtures(result), _histograms(result)],
         "Ships": [_types(result), _classes(result), _assumed(result)],
         "Routes and small craft": [_routes(result), _craft(result)],
-        "The data": [_days(result), _days_table(result), _records(result), _outages(result)],
+        "The data": [*_days(result), _days_table(result), _records(result), _outages(result)],
     }
     filled = {title: [b for b in blocks if isinstance(b, Plot) or b.rows] for title, blocks in sections.items()}
     return View(
@@ -39,9 +40,11 @@ def describe(scenario: AisTrafficScenario, result: AisTrafficResult) -> View:
 
 def _answer(result: AisTrafficResult) -> list[str]:
     data, coverage = result.data, result.coverage
+    start, end = coverage.start[:10], coverage.end[:10]
+    dates = f"on {start}" if start == end else f"between {start} and {end}"
     source = (
         f"The data holds {counted(data.positions, 'position')} of {counted(data.ships, 'ship')}, and covers "
-        f"{number(coverage.days)} days between {coverage.start[:10]} and {coverage.end[:10]}."
+        f"{duration(coverage.days)} {dates}."
     )
     if not result.legs:
         return [source, "No legs were given. Draw them along the lanes on the density map, and run again."]
@@ -105,7 +108,7 @@ def _offset_plots(scenario: AisTrafficScenario, result: AisTrafficResult) -> Ite
     for start in range(0, len(shown), _LEGS_A_PLOT):
         legs = shown[start : start + _LEGS_A_PLOT]
         title = "Offsets and their fits" + (", continued" if start else "")
-        yield Plot(title, partial(traffic_plots.draw_offsets, legs=legs), caption, (7.5, 0.4 + 1.7 * len(legs)))
+        yield Plot(title, partial(traffic_plots.draw_offsets, legs=legs), caption, (7.5, 0.4 + 1.85 * len(legs)))
 
 
 def _mixtures(result: AisTrafficResult) -> Table:
@@ -182,11 +185,11 @@ def _craft(result: AisTrafficResult) -> Table:
     return Table("craft", "Fishing and pleasure craft", columns, rows)
 
 
-def _days(result: AisTrafficResult) -> Plot:
-    caption = "A low bar on any but the first and last day may be missing data."
-    return Plot(
-        "Position reports each day", partial(traffic_plots.draw_days, coverage=result.coverage), caption, (7.5, 2.2)
-    )
+def _days(result: AisTrafficResult) -> Iterator[Plot]:
+    if len(result.coverage.positions_by_day) >= _LEAST_PLOTTED_DAYS:
+        draw = partial(traffic_plots.draw_days, coverage=result.coverage)
+        caption = "A low bar on any but the first and last day may be missing data."
+        yield Plot("Position reports each day", draw, caption, (7.5, 2.2))
 
 
 def _days_table(result: AisTrafficResult) -> Table:

@@ -28,6 +28,13 @@ _NOTABLE = 0.05  # a share of the passages or the time
 _CRAWL_KN = 1.0
 
 
+def duration(days: float) -> str:
+    """14 days, 3.5 hours or 5 minutes."""
+    if days >= 2:
+        return f"{round(days, 1):,g} days"
+    return f"{days * 24:.3g} hours" if days >= 2 / 24 else f"{days * 1440:.3g} minutes"
+
+
 def about_data(data: AisData, joined_steps: int, scenario: AisTrafficScenario) -> Iterator[str]:
     if dropped := {reason: count for reason, count in data.dropped if count}:
         reasons = ", ".join(f"{count:,} {DROPPED[reason]}" for reason, count in dropped.items())
@@ -72,7 +79,7 @@ def about_coverage(measured: Coverage, coverage: AisCoverage, stated: bool) -> I
         yield "The reports span no time, so they show no traffic."
     elif coverage.days < 28:
         yield (
-            f"Counts from {coverage.days:.3g} days are multiplied by {coverage.year_factor:,.1f} to give a year: "
+            f"Counts from {duration(coverage.days)} are multiplied by {coverage.year_factor:,.1f} to give a year: "
             "seasons, and ships that call seldom, are not represented."
         )
 

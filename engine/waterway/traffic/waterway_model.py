@@ -9,6 +9,7 @@ from engine.limits import Limits
 from engine.validation import validate
 from engine.waterway.network import DIRECTIONS
 from engine.waterway.scenario import IwrapScenario
+from engine.waterway.traffic.cautions import duration
 from engine.waterway.traffic.results import AisLane, AisTrafficResult
 from engine.waterway.traffic.scenario import AisTrafficScenario
 
@@ -23,7 +24,7 @@ def waterway_model(
     outlines = {area.id: area.geometry.model_dump() for area in scenario.craft_areas}
     coverage = result.coverage
     source = (
-        f"The traffic was counted in {coverage.days:.3g} days of AIS, {coverage.start[:10]} to {coverage.end[:10]}."
+        f"The traffic was counted in {duration(coverage.days)} of AIS, {coverage.start[:10]} to {coverage.end[:10]}."
     )
     document = {
         "kind": "iwrap",
