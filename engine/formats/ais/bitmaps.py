@@ -35,5 +35,5 @@ def set_bits(bitmap: Bitmap) -> IntArray:
 def counts_between(bitmap: Bitmap, ends: IntArray) -> IntArray:
     """The bits set before the first of these places, and from each to the next."""
     word, bit = ends >> 6, (ends & 63).astype(np.uint64)
-    through_word = np.cumsum(np.bitwise_count(bitmap).astype(np.int64))[word]
+    through_word = np.cumsum(np.bitwise_count(bitmap), dtype=np.int32)[word]
     return np.diff(through_word - np.bitwise_count(bitmap[word] >> bit), prepend=0)

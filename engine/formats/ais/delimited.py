@@ -10,6 +10,7 @@ from statistics import mode
 import numpy as np
 import polars as pl
 
+from engine.formats.ais.ahead import map_ahead
 from engine.formats.ais.bitmaps import bitmaps, counts_between, set_bits
 from engine.formats.ais.cells import NUMBERS, to_rows
 from engine.formats.ais.headings import find_columns, is_danish, places_in
@@ -32,16 +33,22 @@ class _Layout:
     places: dict[str, int]
 
 
-def read_delimited(blocks: Iterator[bytes], options: AisOptions, log: Log) -> Iterator[pl.DataFrame]:
+def read_delimited(blocks: Iterator[bytes], options: AisOptions, log: Log, threads: int) -> Iterator[pl.DataFrame]:
     """`blocks` hold whole lines."""
     first = next(blocks, b"")
     layout, start = _find_layout(first[:_HEAD_BYTES], options, log)
     danish = is_danish(layout.headings)
     log.formats.add("Danish Maritime Authority CSV" if danish else "CSV")
     clock = Clock("day_first" if danish else options.date_order)
-    for block in chain([first[start:]], blocks):
-        if sound := _sound_lines(block, layout, log):
-            yield to_rows(_cells(sound, layout), clock)
+
+    def parse(block: bytes) -> tuple[pl.DataFrame | None, int]:
+        sound, malformed = _sound_lines(block, layout)
+        return _cells(sound, layout) if sound else None, malformed
+
+    for cells, malformed in map_ahead(parse, chain([first[start:]], blocks), threads):
+        log.reject("malformed", malformed)
+        if cells is not None:
+            yield to_rows(cells, clock)
 
 
 def _find_layout(head: bytes, options: AisOptions, log: Log) -> tuple[_Layout, int]:
@@ -82,10 +89,8 @@ def _field_count(headings: list[str], lines: list[bytes], separator: str) -> int
     return len(headings) if any(cell.strip() for cell in spare) or usual > _MOST_FIELDS else usual
 
 
-def _sound_lines(block: bytes, layout: _Layout, log: Log) -> bytes:
-    """The lines with the right number of fields. In any other, a value may be cut short or in the wrong column."""
-    if not block:
-        return block
+def _sound_lines(block: bytes, layout: _Layout) -> tuple[bytes, int]:
+    """The lines with the right number of fields, and a count of the rest, whose values may be cut short or shifted."""
     text = np.frombuffer(block, np.uint8)
     breaks, separators = bitmaps(text, "\n" + layout.separator)
     ends = set_bits(breaks)
@@ -93,12 +98,13 @@ def _sound_lines(block: bytes, layout: _Layout, log: Log) -> bytes:
     if b'"' in block:
         doubtful |= counts_between(bitmaps(text, '"')[0], ends) > 0
     if not doubtful.any():
-        return block
+        return block, 0
     taken = np.repeat(doubtful, np.diff(ends, prepend=-1))
-    return text[~taken].tobytes() + _mended(text[taken].tobytes(), layout, log)
+    mended, malformed = _mended(text[taken].tobytes(), layout)
+    return text[~taken].tobytes() + mended, malformed
 
 
-def _mended(block: bytes, layout: _Layout, log: Log) -> bytes:
+def _mended(block: bytes, layout: _Layout) -> tuple[bytes, int]:
     """Lines that are rightly quoted, and those that are right once stray quotes are taken out."""
     mark = re.escape(layout.separator) if layout.separator != "\t" else r"\t"
     lines = pl.Series(block.decode(errors="replace").split("\n")).str.strip_chars_end("\r")
@@ -107,8 +113,7 @@ def _mended(block: bytes, layout: _Layout, log: Log) -> bytes:
     quoted = lines.str.contains(f"^{field}(?:{mark}{field}){{{layout.fields - 1}}}$")
     bare = lines.filter(~quoted).str.replace_all('"', "", literal=True)
     fitting = bare.filter(bare.str.count_matches(layout.separator, literal=True) == layout.fields - 1)
-    log.reject("malformed", len(bare) - len(fitting))
-    return "".join(f"{line}\n" for line in (*lines.filter(quoted), *fitting)).encode()
+    return "".join(f"{line}\n" for line in (*lines.filter(quoted), *fitting)).encode(), len(bare) - len(fitting)
 
 
 def _cells(block: bytes, layout: _Layout) -> pl.DataFrame:

@@ -45,7 +45,7 @@ def _read_file(
     for member in unpacker.members(path, lambda share: context.progress(share, "Reading AIS", records=log.records)):
         members += 1
         try:
-            for rows in _read_member(member, options, unpacker, log):
+            for rows in _read_member(member, options, unpacker, context, log):
                 context.checkpoint()
                 log.records += rows.height
                 yield rows
@@ -58,15 +58,19 @@ def _read_file(
         log.warnings.append(f"{len(refusals) - 10:,} more files in the archive were passed over.")
 
 
-def _read_member(member: Member, options: AisOptions, unpacker: Unpacker, log: Log) -> Iterator[pl.DataFrame]:
+def _read_member(
+    member: Member, options: AisOptions, unpacker: Unpacker, context: Context, log: Log
+) -> Iterator[pl.DataFrame]:
     if member.head.startswith(b"PAR1"):
         with member.on_disk() as path:
             yield from read_parquet(path, options, log, unpacker.spend)
     elif is_workbook(member.head):
         with member.on_disk() as path:
-            yield read_spreadsheet(path, options, unpacker.limits, log)
+            yield read_spreadsheet(path, options, context.limits, log)
     else:
         blocks = whole_lines(member.blocks)
         first = next(blocks, b"")
-        reader = read_nmea if is_nmea(first[:65_536]) else read_delimited
-        yield from reader(chain([first], blocks), options, log)
+        if is_nmea(first[:65_536]):
+            yield from read_nmea(chain([first], blocks), options, log)
+        else:
+            yield from read_delimited(chain([first], blocks), options, log, context.threads)

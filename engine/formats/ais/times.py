@@ -83,7 +83,7 @@ class Clock:
 
 def _parse(text: pl.Series, form: str) -> pl.Series:
     """%Y also takes the 01 of 01-06-18 for a year, so a time before 1970 is left to the slow path."""
-    seconds = text.str.to_datetime(form, time_unit="ms", strict=False).dt.epoch("s")
+    seconds = text.str.to_datetime(form, time_unit="ms", strict=False).to_physical() // 1_000
     return seconds.set(seconds < 0, None) if (seconds < 0).any() else seconds
 
 

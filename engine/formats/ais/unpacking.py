@@ -59,7 +59,6 @@ class Unpacker:
     def __init__(self, context: Context, log: Log) -> None:
         self._context = context
         self._log = log
-        self.limits = context.limits
         self._unpacked = 0
 
     def spend(self, size: int) -> None:
@@ -78,13 +77,13 @@ class Unpacker:
                 yield from self._open(file, "", path, tick, 0)
 
     def _expect(self, size: int) -> None:
-        self.limits.check("max_unpacked_bytes", self._unpacked + size, "bytes of unpacked data")
+        self._context.limits.check("max_unpacked_bytes", self._unpacked + size, "bytes of unpacked data")
 
     def _weigh(self, file: BinaryIO, size: int) -> None:
         """If the start of a compressed file suggests that it is too large, measure it before any of it is parsed."""
         if opener := _opener(file.read(8)):
             file.seek(0)
-            room = self.limits.max_unpacked_bytes - self._unpacked
+            room = self._context.limits.max_unpacked_bytes - self._unpacked
             stream, total = opener(file), 0
             while step := _read(stream, lambda: None):
                 total += len(step)

@@ -63,26 +63,32 @@ class DensityGrid:
         self._cell = box.width / self._columns, box.height / self._rows
         self._metres = np.zeros((self._rows + 2) * (self._columns + 2))  # a rim takes what falls outside
 
-    def add(self, tracks: Tracks) -> None:
+    def add(self, metres: FloatArray) -> None:
+        self._metres += metres
+
+    def metres_sailed(self, tracks: Tracks) -> FloatArray:
+        """In each cell, to give to `add`. A step is cut into pieces no longer than a cell, placed by their middles."""
         box, (wide, high) = self._box, self._cell
         x = (wrapped(tracks.reports.lon - (box.west + box.width / 2)) + box.width / 2) / wide + 1
         y = (tracks.reports.lat - box.south) / high + 1
-        wanted = tracks.under_way() & (np.abs(np.diff(x)) < 180 / wide)
+        dx, dy = np.diff(x), np.diff(y)
+        cells, under_way = np.maximum(np.abs(dx), np.abs(dy)), tracks.under_way()
+        metres = self._binned(x[:-1] + dx / 2, y[:-1] + dy / 2, tracks.metres * (under_way & (cells < 1)))
+        long = under_way & (cells >= 1) & (np.abs(dx) < 180 / wide)
         for beyond in (x < 1, x > self._columns + 1, y < 1, y > self._rows + 1):
-            wanted &= ~(beyond[:-1] & beyond[1:])
-        steps = np.flatnonzero(wanted)
+            long &= ~(beyond[:-1] & beyond[1:])
+        steps = np.flatnonzero(long)
         for start in range(0, len(steps), _STEPS_AT_ONCE):
             at = steps[start : start + _STEPS_AT_ONCE]
-            self._spread(x[at], y[at], x[at + 1] - x[at], y[at + 1] - y[at], tracks.metres[at])
+            pieces = np.minimum(cells[at] + 1, _MOST_PIECES).astype(np.int64)
+            step, count = np.repeat(at, pieces), np.repeat(pieces, pieces)
+            share = (np.arange(len(step)) - np.repeat(np.cumsum(pieces) - pieces - 0.5, pieces)) / count
+            metres += self._binned(x[step] + share * dx[step], y[step] + share * dy[step], tracks.metres[step] / count)
+        return metres
 
-    def _spread(self, x: FloatArray, y: FloatArray, dx: FloatArray, dy: FloatArray, metres: FloatArray) -> None:
-        """Cut each step into pieces no longer than a cell, and give each piece to the cell of its middle."""
-        pieces = np.minimum(np.maximum(np.abs(dx), np.abs(dy)) + 1, _MOST_PIECES).astype(np.int64)
-        step = np.repeat(np.arange(len(x)), pieces)
-        share = (np.arange(len(step)) - (np.cumsum(pieces) - pieces - 0.5)[step]) / pieces[step]
-        column = np.clip(x[step] + share * dx[step], 0, self._columns + 1).astype(np.int64)
-        row = np.clip(y[step] + share * dy[step], 0, self._rows + 1).astype(np.int64)
-        self._metres += np.bincount(row * (self._columns + 2) + column, (metres / pieces)[step], len(self._metres))
+    def _binned(self, x: FloatArray, y: FloatArray, metres: FloatArray) -> FloatArray:
+        column, row = np.clip(x, 0, self._columns + 1).astype(np.int32), np.clip(y, 0, self._rows + 1).astype(np.int32)
+        return np.bincount(row * (self._columns + 2) + column, metres, len(self._metres)).astype(float)
 
     def result(self, year_factor: float) -> AisDensity:
         box, (wide, high) = self._box, self._cell

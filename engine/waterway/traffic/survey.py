@@ -8,15 +8,16 @@ from tempfile import TemporaryFile
 import numpy as np
 import polars as pl
 
+from engine.arrays import FloatArray
 from engine.context import Context
 from engine.errors import InputError
+from engine.formats.ais.ahead import map_ahead
 from engine.formats.ais.reading import read_files
 from engine.formats.ais.rows import Log
 from engine.waterway.traffic.cleaning import clean
 from engine.waterway.traffic.coverage import Timeline
 from engine.waterway.traffic.craft import CraftArea, craft_among, craft_areas, craft_steps
 from engine.waterway.traffic.density import Box, DensityGrid, box_around, box_of_traffic
-from engine.waterway.traffic.overlap import consume
 from engine.waterway.traffic.passages import Gates
 from engine.waterway.traffic.register import StaticVotes, known_ships
 from engine.waterway.traffic.scenario import AisTrafficScenario
@@ -43,16 +44,20 @@ class Survey:
     joined_steps: int = 0
     broken_steps: int = 0
 
-    def add(self, tracks: Tracks, context: Context) -> None:
+    def measure(self, tracks: Tracks, context: Context) -> tuple[Tracks, FloatArray, pl.DataFrame | None]:
+        """The heavy part of the work on some ships. It changes nothing, so threads may share it."""
+        return tracks, self.grid.metres_sailed(tracks), self.gates.crossings(tracks, context) if self.gates else None
+
+    def add(self, tracks: Tracks, metres: FloatArray, crossings: pl.DataFrame | None, context: Context) -> None:
         self.log.dropped.update({"repeated": tracks.repeated, "impossible_jump": tracks.jumps})
         self.positions += len(tracks.reports.key)
         self.tracked_ships += int(np.count_nonzero(np.diff(tracks.reports.key >> 32, prepend=-1)))
         self.joined_steps += int(np.count_nonzero(tracks.joined))
         self.broken_steps += tracks.breaks
         self.timeline.add(tracks)
-        self.grid.add(tracks)
-        if self.gates:
-            self.crossings.append(self.gates.crossings(tracks, context))
+        self.grid.add(metres)
+        if crossings is not None:
+            self.crossings.append(crossings)
         if self.areas:
             steps = craft_steps(tracks, self.craft)
             for area in self.areas:
@@ -75,22 +80,20 @@ def survey(scenario: AisTrafficScenario, listed: pl.DataFrame, context: Context)
             raise _nothing_usable(log)
         ships = known_ships(votes.winners(), listed, scenario)
         found = Survey(log, ships, craft_among(ships), gates, areas, DensityGrid(box, scenario.grid.cells))
-        consume(_tracks(spool, scenario, context.stage(start, 1)), partial(found.add, context=context), context.threads)
+        groups = _tracks(spool, scenario, context.stage(start, 1))
+        for measured in map_ahead(partial(found.measure, context=context), groups, context.threads):
+            found.add(*measured, context)
     if not found.positions:
         raise _nothing_usable(log)
     return found
 
 
 def _read(scenario: AisTrafficScenario, spool: Spool, log: Log, context: Context) -> StaticVotes:
-    votes, cleaning = StaticVotes(), Log()
-
-    def keep(rows: pl.DataFrame) -> None:
-        reports, statics = clean(rows, scenario.max_speed_kn, cleaning)
+    votes = StaticVotes()
+    for rows in read_files([context.dataset(file) for file in scenario.ais], scenario, context, log):
+        reports, statics = clean(rows, scenario.max_speed_kn, log)
         spool.add(reports)
         votes.add(statics)
-
-    consume(read_files([context.dataset(file) for file in scenario.ais], scenario, context, log), keep, context.threads)
-    log.dropped.update(cleaning.dropped)
     return votes
 
 
