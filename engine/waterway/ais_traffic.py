@@ -53,7 +53,7 @@ def run(scenario: AisTrafficScenario, context: Context) -> AisTrafficResult:
     if scenario.legs:
         caveats += _count_legs(result, found, scenario, context.stage(_SURVEYING, 1))
         result.scenario = waterway_model(scenario, result, caveats, context.limits)
-    if listed.height and not found.ships["listed"].any():
+    if (scenario.ships or scenario.ship_list) and not found.ships["listed"].any():
         list_warnings.append("None of the listed ships is in the AIS data: check their MMSI numbers.")
     about_data = cautions.about_data(result.data, found.joined_steps, scenario)
     result.warnings = [*found.log.warnings, *about_data, *list_warnings, *caveats]

@@ -124,3 +124,9 @@ def test_the_report_shows_names_as_plain_text(tmp_path, fields):
     stored = run_stored(document | {"grid": {"cells": 8}} | fields)
     assert "<script>" not in render(*stored, versions())
     assert json.dumps(view_of(*load(*stored)).geojson(), allow_nan=False)
+
+
+@pytest.mark.parametrize("rows", ["", "219999999,container\n"])
+def test_a_ship_list_that_matches_no_ship_is_warned_of(tmp_path, rows):
+    (table,) = files(tmp_path, "mmsi,type\n" + rows)
+    assert warns(traffic(tmp_path, northbound(1), ship_list={"table": table}), "None of the listed ships")
