@@ -38,9 +38,11 @@ class Evidence:
 
 def evidence_in(source: CauseRecords, context: Context) -> Evidence:
     """An error's field is relative to `source`."""
+    placeless = source.columns.model_copy(update=dict.fromkeys(["position", "latitude", "longitude"]))
+    source = source.model_copy(update={"columns": placeless})  # positions play no part, so earn no warning
     export = read_export(source, context, [source.severity_column] if source.severity_column else [])
     records = export.records
-    chosen, warnings = select_records(records, source)
+    chosen, _, warnings = select_records(records, source)
     if not chosen.all():
         warnings.append(f"The selection leaves out {records.tally(~chosen)}.")
     cause = np.where(_is_unknown(export, source), UNKNOWN, records.category)

@@ -25,9 +25,9 @@ def run(scenario: CasualtyStatisticsScenario, context: Context) -> CasualtyStati
     for index, (group, data) in enumerate(zip(scenario.groups, selected, strict=True)):
         context.progress(0.4 + 0.55 * index / len(selected), f"Assessing {group.name}")
         with _in_group(index):
-            risk, cautions = assess(group, data.records, data.exposure, categories, scenario.confidence, context)
+            risk, cautions = assess(group, data, categories, scenario.confidence, context)
         risks[group.name] = risk
-        warnings += [f"{group.name}: {warning}" for warning in data.warnings + cautions]
+        warnings += [f"{group.name}: {warning}" for warning in cautions]
         features += square_features(data.records.lon_lat, data.records.deaths, group.name)
     return CasualtyStatisticsResult(
         warnings=warnings,

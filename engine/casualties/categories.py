@@ -17,7 +17,8 @@ OTHER = "XX"
 
 # IHS classes an accident by its first event, so the earliest match in a text decides; at one place, the first listed.
 _WORDS = {
-    "XX": r"^(other|misc)\w*$|near.?miss|\boverboard|\boccupational|\bwork.related|life.?saving|\binjur"
+    "XX": r"^(other|misc|unknown|not known|unspecified|undetermined)\w*$|"
+    r"near.?miss|\boverboard|\boccupational|\bwork.related|life.?saving|\binjur"
     r"|\b(man|person|crew|crew ?member|seaman|passenger)s? (is |was |went )?missing",
     "CT": r"^contact|\ballision|\bstriking|\b(collision|collided|contact) with\b.*\b(objects?|platform|quay|pier"
     r"|berth|jetty|bridge|buoy|ice|iceberg)\b",

@@ -62,6 +62,8 @@ class Fleet:
         found = {name: next((rows[key] for key in cells.ship_keys(name) if key in rows), -1) for name in set(names)}
         index = np.array([found[name] for name in names], dtype=np.intp)
         listed, theirs, own = index >= 0, self.ships.take(index), records.ships
+        if len(records) and not any(map(cells.ship_keys, found)):
+            raise InputError("names no ship in any row: check the heading", "records.columns.ship")
         if len(records) and not listed.any():
             warnings = ["No record names a ship of the fleet list: check that both ship columns hold the same ids."]
         elif not listed.all():
@@ -83,7 +85,7 @@ def read_fleet(source: FleetList, context: Context) -> tuple[Fleet, list[str]]:
     context.progress(0.5, "Reading the fleet list")
     built, lost = cells.day_column(table, columns.built), cells.day_column(table, columns.lost)
     in_service = np.array([text.casefold() in _IN_SERVICE for text in cells.text_column(table, columns.lost)], bool)
-    figures = [table.numbers(column) for column in as_list(columns.persons_on_board)]
+    figures = [table.numbers(column, whole=True) for column in as_list(columns.persons_on_board)]
     persons = sum((np.where((part >= 0) & (part < 1e6), part, np.nan) for part in figures), np.zeros(len(table)))
     keys = np.array([next(iter(cells.ship_keys(name)), "") for name in cells.text_column(table, columns.ship)], object)
     faults = {

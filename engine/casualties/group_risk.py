@@ -1,6 +1,7 @@
 """From one group's records and exposure to its rates, its F-N curve, its mixture and its verdict."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,15 +28,25 @@ _FEW_FATAL_ACCIDENTS = 100
 _MEAN_TOLERANCE = 0.25
 
 
+@dataclass(frozen=True)
+class GroupData:
+    """`unplaced` counts the records that may belong to the group, but lack a value that it selects by."""
+
+    records: Records
+    exposure: Exposure
+    unplaced: int
+    warnings: list[str]
+
+
 def assess(
     group: CasualtyGroup,
-    records: Records,
-    exposure: Exposure,
+    data: GroupData,
     categories: Sequence[str],
     confidence: float,
     context: Context,
 ) -> tuple[GroupRisk, list[str]]:
     """The group's risk, and warnings about it. An error's field is relative to the group."""
+    records, exposure = data.records, data.exposure
 
     def tally(mask: BoolArray) -> AccidentTally:
         context.checkpoint()
@@ -48,13 +59,14 @@ def assess(
     shape = mixture_exceedance(laws) if laws else None
     individual = _scaled(whole.pll, 1 / persons) if persons else None
     criteria = judging.judge(group, persons, individual, fn, shape)
-    verdict, firm = judging.verdict_of(criteria, whole)
+    verdict, firm = judging.verdict_of(criteria, whole, data.unplaced)
     hours = group.exposure_hours_per_year
     risk = GroupRisk(
         **dict(whole),
         name=group.name,
         verdict=verdict,
         verdict_is_firm=firm,
+        unplaced_records=data.unplaced,
         ship_years=exposure.ship_years,
         ships=exposure.ships,
         persons_on_board=persons,
@@ -65,7 +77,7 @@ def assess(
         fit=None if shape is None else _described(laws, error, shape, fn[0].frequency),
         criteria=criteria,
     )
-    return risk, _cautions(group, records, risk) + warnings
+    return risk, data.warnings + _cautions(group, records, risk) + warnings
 
 
 def _tally(deaths: IntArray, counted: BoolArray, ship_years: float, confidence: float) -> AccidentTally:
@@ -129,14 +141,14 @@ def _mixture(
         raise InputError(f"is below the {largest:,} deaths of the largest accident", "max_fatalities")
     supported = fitting.supported_subgroups(counts)
     subgroups = min(group.subgroups, max(supported, 1))
-    n_limit = (group.max_fatalities or 2 * largest) if supported else largest
+    n_limit = group.max_fatalities or 2 * largest
     fit = fitting.fit_mixture(counts, subgroups, n_limit, context.checkpoint)
     warnings = []
     if supported < group.subgroups:
         warnings.append(
             f"The fatal accidents ({counts[0]:,}) are too few, or too alike in size, for the "
-            f"{3 * group.subgroups} parameters of {plural(group.subgroups, 'subgroup')}, so the fit uses {subgroups}"
-            f"{'' if supported else ', with Nmax held at the largest accident'}. F-N limits that follow it are rough."
+            f"{3 * group.subgroups} parameters of {plural(group.subgroups, 'subgroup')}, so the fit uses {subgroups}. "
+            "F-N limits that follow it are rough."
         )
     if fit.laws[-1].n_max == n_limit > largest and not group.max_fatalities:
         warnings.append(
@@ -190,6 +202,12 @@ def _cautions(group: CasualtyGroup, records: Records, risk: GroupRisk) -> list[s
                 f"A fatal accident has {risk.fit.mean_fatalities:,.1f} deaths on average under the fit, and "
                 f"{recorded:,.1f} on record. F-N limits from individual risk are off by the same factor."
             )
+    by_shape, by_person = risk.criteria.fn_individual_risk, risk.criteria.individual_risk
+    if by_shape and by_person and by_shape.region == "intolerable" != by_person.region:
+        warnings.append(
+            "The F-N curve crosses the upper limit from individual risk, although individual risk itself does not. "
+            "That happens only where the records lie above the mixture: see how well it follows them."
+        )
     if group.economic and group.economic.max_fatalities < largest:
         warnings.append(f"An accident of {largest:,} deaths is past economic.max_fatalities: the limits are extended.")
     return warnings

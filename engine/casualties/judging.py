@@ -1,6 +1,6 @@
 """A group's figures against the ALARP limits, and the verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -43,23 +43,27 @@ def judge(
     return criteria
 
 
-def verdict_of(criteria: AlarpCriteria, tally: AccidentTally) -> tuple[Verdict, bool]:
+def verdict_of(criteria: AlarpCriteria, tally: AccidentTally, unplaced: int) -> tuple[Verdict, bool]:
     """The worst region under any criterion, and whether it is firm.
 
-    An empty record shows that a risk is negligible only if its upper bound does, and unknown death counts never do.
+    An empty record shows that a risk is negligible only if its upper bound does, and an incomplete one never does.
     """
     applied = criteria.applied()
     if not applied:
         return "undetermined", False
-    region, best, worst = (
-        alarp.REGIONS[max(alarp.REGIONS.index(getattr(judgement, case)) for judgement in applied)]
-        for case in ("region", "best_case", "worst_case")
-    )
-    unknown = tally.accidents_with_unknown_fatalities > 0
+    region = _worst(judgement.region for judgement in applied)
+    worst = _worst(judgement.worst_case for judgement in applied)
+    # Limits that follow the mixture are as uncertain as it is, so crossing them alone settles nothing.
+    best = _worst(judgement.best_case for judgement in applied if judgement is not criteria.fn_individual_risk)
+    unknown = tally.accidents_with_unknown_fatalities > 0 or unplaced > 0
     if region == "negligible" and (unknown or (not tally.fatalities and worst != "negligible")):
         return "undetermined", False
     bounded_above = not unknown and tally.fatal_accidents >= _FATAL_ACCIDENTS_FOR_A_BOUND
     return region, best == (worst if bounded_above else "intolerable")
+
+
+def _worst(regions: Iterable[alarp.Region]) -> alarp.Region:
+    return max(regions, key=alarp.REGIONS.index)
 
 
 def _limits(group: CasualtyGroup) -> IndividualRiskLimits:

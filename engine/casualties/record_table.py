@@ -100,6 +100,8 @@ def read_export(source: CasualtyTable, context: Context, extra: Sequence[str] = 
         "The map leaves out, for want of a readable position,": unplaced,
     }
     warnings += [f"{what} {records.tally(kept & mask)}." for what, mask in doubts.items() if (kept & mask).any()]
+    if not len(table):
+        warnings.append("The table of records has headings but no rows.")
     if (unrecognised := kept & unrecognised).any():
         warnings.append(
             f"In {plural(int(unrecognised.sum()), 'record')}, the category names no IHS category, so it is {OTHER}: "

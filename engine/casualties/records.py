@@ -135,8 +135,8 @@ def inline_records(accidents: Sequence[CasualtyRecord]) -> tuple[Records, list[E
     return records.take(reasons == ""), excluded
 
 
-def select_records(records: Records, selection: CasualtySelection) -> tuple[BoolArray, list[str]]:
-    """Which records a selection holds, with a warning for those that could not be placed in it or outside it."""
+def select_records(records: Records, selection: CasualtySelection) -> tuple[BoolArray, int, list[str]]:
+    """Which records a selection holds, how many could not be placed in it or outside it, and warnings."""
     cuts = ship_cuts(selection, records.ships)
     if selection.period:
         cuts.append(Cut("period", "date", selection.period.holds(records.day), np.isnat(records.day)))
@@ -145,4 +145,4 @@ def select_records(records: Records, selection: CasualtySelection) -> tuple[Bool
     for cut in cuts:
         if len(records) and not cut.passes.any():
             warnings.append(f"No record at all fits its {cut.field}: check that against the records.")
-    return chosen, warnings
+    return chosen, int(np.any(list(doubtful.values()), axis=0).sum()), warnings

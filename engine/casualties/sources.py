@@ -1,6 +1,6 @@
 """Each group's records and exposure, from the scenario's own lists or from its tables."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +9,7 @@ from engine.arrays import BoolArray
 from engine.casualties.categories import IHS
 from engine.casualties.exposure import Exposure
 from engine.casualties.fleet_list import Fleet, read_fleet
+from engine.casualties.group_risk import GroupData
 from engine.casualties.record_table import Export, TableAccount, read_export
 from engine.casualties.records import ExcludedRecords, Records, inline_records, plural, select_records
 from engine.casualties.statistics_scenario import CasualtyGroup, CasualtyStatisticsScenario
@@ -16,13 +17,6 @@ from engine.context import Context
 from engine.errors import InputError
 
 _MOST_CATEGORIES = 500
-
-
-@dataclass(frozen=True)
-class GroupData:
-    records: Records
-    exposure: Exposure
-    warnings: list[str]
 
 
 class Sources:
@@ -60,23 +54,25 @@ class Sources:
         """An error's field is relative to the group."""
         if group.accidents is None:
             records = self._records.take(self._listed)
-            chosen, warnings = select_records(records, group)
+            chosen, unplaced, warnings = select_records(records, group)
             self._chosen[group.name] = self._listed.copy()
             self._chosen[group.name][self._listed] = chosen
             warnings += _uncovered(group, self._records)
         else:
             records, excluded = inline_records(group.accidents)
             self.exclusions += excluded
-            chosen, warnings = select_records(records, group)
+            chosen, unplaced, warnings = select_records(records, group)
             if not chosen.all():
                 warnings.append(f"Its selection leaves out {records.tally(~chosen)}.")
         if group.ship_years:
-            return GroupData(records.take(chosen), Exposure(group.ship_years, group.persons_on_board), warnings)
-        assert self._fleet
-        exposure, more = self._fleet.exposure(group)
+            exposure = Exposure(group.ship_years, None)
+        else:
+            assert self._fleet
+            exposure, more = self._fleet.exposure(group)
+            warnings += more
         if group.persons_on_board:
             exposure = replace(exposure, persons_on_board=group.persons_on_board)
-        return GroupData(records.take(chosen), exposure, warnings + more)
+        return GroupData(records.take(chosen), exposure, unplaced, warnings)
 
     def account(self) -> TableAccount | None:
         """Where the table's rows went, once every group has taken its own. Warns of those that none took."""

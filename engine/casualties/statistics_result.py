@@ -145,7 +145,9 @@ class GroupRisk(AccidentTally):
     verdict: Verdict
     """The worst region under any criterion. Undetermined without a criterion, or if too little is on record."""
     verdict_is_firm: bool
-    """Whether it holds at both ends of the intervals. Short of intolerable: on 20 fatal accidents, all tolls known."""
+    """Whether it holds at both ends of the intervals and, unless intolerable, on full records of 20 fatal accidents."""
+    unplaced_records: int
+    """Records left out because they lack a value that the group selects by, although they may belong to it."""
     ship_years: float
     """The exposure."""
     ships: int | None

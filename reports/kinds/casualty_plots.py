@@ -1,6 +1,5 @@
 """Plots of a `casualty_statistics` run."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import FloatArray
 from engine.casualties.categories import IHS
 from engine.casualties.squares import SIDE_DEG
-from engine.casualties.statistics_result import FnJudgement, GroupComparison, GroupRisk
+from engine.casualties.statistics_result import FnJudgement, FnPoint, GroupComparison, GroupRisk
 from reports import palette
 from reports.wording import percent, shorten
 
@@ -33,6 +32,12 @@ def fn_limits(group: GroupRisk) -> dict[str, FnJudgement]:
     return {name: judgement for name, judgement in criteria.items() if judgement}
 
 
+def step_ends(group: GroupRisk) -> list[FnPoint]:
+    """The F-N curve at n = 1 and at each accident's size. F(n) holds from just above one size up to the next."""
+    fn = group.fn
+    return [point for point in fn if point.n in (1, len(fn)) or fn[point.n].accidents < point.accidents]
+
+
 def draw_fn(figure: "Figure", group: GroupRisk, confidence: float) -> None:
     """One panel for each way of setting the limits."""
     limits = fn_limits(group)
@@ -41,8 +46,9 @@ def draw_fn(figure: "Figure", group: GroupRisk, confidence: float) -> None:
     for axes, (name, judgement) in zip(panels, limits.items(), strict=False):
         n, lower, upper = _thinned(judgement.lower, judgement.upper)
         axes.fill_between(n, lower, upper, color=palette.ORANGE, alpha=0.16, lw=0, label="ALARP region")
-        axes.plot(n, upper, color=palette.RED, lw=1.3, label="Intolerable above")
-        axes.plot(n, lower, color=palette.GREEN, lw=1.3, label="Negligible below")
+        marker = "_" if len(n) == 1 else ""
+        axes.plot(n, upper, marker=marker, ms=24, color=palette.RED, lw=1.3, label="Intolerable above")
+        axes.plot(n, lower, marker=marker, ms=24, color=palette.GREEN, lw=1.3, label="Negligible below")
         axes.set_title(f"Limits from {name}")
         lowest, highest = min(lowest, lower[0] / 10), max(highest, upper[0])
     longest = max(len(group.fn), *(len(judgement.upper) for judgement in limits.values()), 8)
@@ -50,6 +56,7 @@ def draw_fn(figure: "Figure", group: GroupRisk, confidence: float) -> None:
         _draw_curve(axes, group, confidence, lowest / 10)
         axes.set(xscale="log", yscale="log", xlim=(0.9, 1.3 * longest), ylim=(lowest, 2 * highest))
         axes.set_xlabel("Deaths, N")
+        axes.minorticks_off()
     panels[0].set_ylabel("Accidents with N or more deaths\nper ship-year")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, fontsize=8)
 
@@ -62,15 +69,7 @@ def _draw_curve(axes: "Axes", group: GroupRisk, confidence: float, floor: float)
     if not group.fatal_accidents:
         axes.plot([1], [group.fn[0].upper], "v", color=palette.BLUE, label=f"Upper bound ({level})")
         return
-    # F(N) holds from just above one accident's size up to the next one's.
-    ends = [
-        group.fn[0],
-        *(
-            point
-            for point, after in zip(group.fn, [*group.fn[1:], None], strict=True)
-            if not after or after.accidents < point.accidents
-        ),
-    ]
+    ends = step_ends(group)
     n, frequency, lower, upper = np.array([(p.n, p.frequency, p.lower, p.upper) for p in ends]).T
     axes.fill_between(n, lower, upper, step="pre", color=palette.BLUE, alpha=0.2, lw=0, label=f"χ² interval ({level})")
     if len(group.fn) == 1:
@@ -107,6 +106,7 @@ def draw_categories(figure: "Figure", groups: Sequence[GroupRisk]) -> None:
     axes.set_yticks(range(len(names) + 1), ["All", *(shorten(category_label(name), 28) for name in names)])
     axes.set(ylim=(len(names) + 0.6, -0.6), xlabel="PLL, deaths per ship-year")
     axes.set_xlim(left=floor)
+    axes.minorticks_off()
     axes.grid(visible=False, axis="y")
     figure.legend(handles, [shorten(group.name, 32) for group in groups], loc="outside lower center", ncols=3)
 
@@ -120,18 +120,18 @@ def draw_tests(figure: "Figure", comparison: GroupComparison, level: float) -> N
     axes.axhline(level, color=palette.RED, lw=1, ls="--", label=f"A difference below {percent(level)}")
     axes.set(xlabel="Deaths, N", ylabel="p-value", xlim=(0.9, 1.3 * max(len(n), 8)))
     axes.set_ylim(min(axes.get_ylim()[0], level / 5), 1.5)
+    axes.minorticks_off()
     figure.legend(loc="outside lower center", ncols=3)
 
 
 def draw_squares(figure: "Figure", squares: Sequence[Mapping[str, Any]]) -> None:
-    """The squares that hold a fatal accident, coloured by their deaths and labelled with their accidents."""
+    """One group's squares that hold a fatal accident, coloured by their deaths and labelled with their accidents."""
     from matplotlib.colors import LogNorm
 
     grid = np.zeros((180 // SIDE_DEG, 360 // SIDE_DEG))
-    accidents: Counter[tuple[int, int]] = Counter()
+    accidents = {(square["west"], square["south"]): square["fatal_accidents"] for square in squares}
     for square in squares:
-        grid[(square["south"] + 90) // SIDE_DEG, (square["west"] + 180) // SIDE_DEG] += square["fatalities"]
-        accidents[square["west"], square["south"]] += square["fatal_accidents"]
+        grid[(square["south"] + 90) // SIDE_DEG, (square["west"] + 180) // SIDE_DEG] = square["fatalities"]
     axes, norm = figure.add_subplot(aspect="equal"), LogNorm(1, max(grid.max(), 10))
     edges = np.arange(-180, 181, SIDE_DEG), np.arange(-90, 91, SIDE_DEG)
     mesh = axes.pcolormesh(*edges, np.ma.masked_equal(grid, 0), cmap="viridis_r", norm=norm, rasterized=True)
@@ -144,4 +144,4 @@ def draw_squares(figure: "Figure", squares: Sequence[Mapping[str, Any]]) -> None
         ticks = range(-reach, reach + 1, step)
         set_ticks(ticks, [f"{abs(tick)}°{sides[tick > 0] if tick else ''}" for tick in ticks])
     axes.spines[:].set_visible(True)
-    figure.colorbar(mesh, label="Deaths", shrink=0.8)
+    figure.colorbar(mesh, label="Deaths", shrink=0.8).minorticks_off()

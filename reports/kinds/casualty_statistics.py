@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 
-from engine.casualties.records import listed
 from engine.casualties.statistics_result import CasualtyStatisticsResult, GroupComparison, GroupRisk
 from engine.casualties.statistics_scenario import CasualtyStatisticsScenario
 from reports.kinds import casualty_plots as plots
@@ -57,6 +56,8 @@ def _explanation(group: GroupRisk, confidence: float) -> str:
         sentences = [f"{record}, the PLL's upper bound is {number(pll.upper)} per ship-year."]
     if unknown:
         sentences.append(f"It may be higher: {counted(unknown, 'death count is', 'death counts are')} unknown.")
+    if group.unplaced_records:
+        sentences.append(f"{counted(group.unplaced_records, 'more record')} may belong here: see the warnings.")
     sentences += _grounds(group)
     if group.verdict != "undetermined" and not group.verdict_is_firm:
         sentences.append("The records leave the verdict open to doubt.")
@@ -164,9 +165,16 @@ def _places(result: CasualtyStatisticsResult) -> list[Section]:
         return []
     squares = [feature["properties"] for feature in result.squares["features"]]
     names = list(dict.fromkeys(square["group"] for square in squares))
-    caption = f"Summed over {listed(names, str)}. A number in a square counts its fatal accidents."
-    plot = Plot("Deaths by 10° square", partial(plots.draw_squares, squares=squares), caption, (7.5, 3.5))
-    return [Section("Where people died", [plot, tables.squares(squares)])]
+    maps = [
+        Plot(
+            f"Deaths by 10° square: {name}",
+            partial(plots.draw_squares, squares=[square for square in squares if square["group"] == name]),
+            "A number in a square counts its fatal accidents.",
+            (7.5, 3.3),
+        )
+        for name in names[:_MOST_GROUPS_DRAWN]
+    ]
+    return [Section("Where people died", [*maps, tables.squares(squares)])]
 
 
 def _others(groups: Sequence[GroupRisk]) -> str:

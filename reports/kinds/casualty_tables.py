@@ -5,7 +5,7 @@ from typing import Any
 
 from engine.casualties.records import listed
 from engine.casualties.statistics_result import CasualtyStatisticsResult, DeathRate, FnPoint, GroupRisk, RiskJudgement
-from reports.kinds.casualty_plots import category_label, fn_limits
+from reports.kinds.casualty_plots import category_label, fn_limits, step_ends
 from reports.view import Cell, Table
 from reports.wording import number, percent
 
@@ -45,7 +45,7 @@ def groups(result: CasualtyStatisticsResult) -> Table:
     ]
     note = (
         "A firm verdict holds at both ends of the intervals. Unless it is intolerable, it also rests on at least 20 "
-        "fatal accidents and on no unknown toll."
+        "fatal accidents and on complete records."
     )
     return Table("groups", "The groups", [*columns, "Toll unknown"], rows, note, in_summary=True)
 
@@ -107,14 +107,14 @@ def fn(result: CasualtyStatisticsResult) -> Table:
         lines = [group.fit.frequency if group.fit else []]
         for judged in (group.criteria.fn_individual_risk, group.criteria.fn_economic):
             lines += [judged.lower, judged.upper] if judged else [[], []]
-        for at, point in enumerate(group.fn):
-            on_lines = [line[at] if line else None for line in lines]
+        for point in step_ends(group):
+            on_lines = [line[point.n - 1] if line else None for line in lines]
             rows.append((group.name, point.n, point.accidents, point.frequency, *_bounds(point), *on_lines))
     limits = [
         f"{side} limit from {name}" for name in ("individual risk", "economic value") for side in ("Lower", "Upper")
     ]
     columns = ["Group", "N", "Accidents", "F(N)", *_BOUNDS, "Mixture", *limits]
-    return Table("fn", "F-N curves and limits, per ship-year", columns, rows, folded=True)
+    return Table("fn", "F-N curves and limits at each size of accident, per ship-year", columns, rows, folded=True)
 
 
 def differences(result: CasualtyStatisticsResult) -> Table:
@@ -131,10 +131,11 @@ def tests(result: CasualtyStatisticsResult) -> Table:
         (item.first, item.second, p.n, *p.accidents, p.rate_ratio, p.welch_t, p.welch_p_value, p.exact_p_value)
         for item in result.comparisons
         for p in item.points
+        if p.n in (1, len(item.points)) or item.points[p.n].accidents != p.accidents
     ]
     counts = ["Accidents in first", "Accidents in second", "Second rate over first"]
     columns = ["First", "Second", "N", *counts, "Welch's t", "Welch's p", "Exact p"]
-    return Table("tests", "Both tests at each N", columns, rows, folded=True)
+    return Table("tests", "Both tests at each size of accident", columns, rows, folded=True)
 
 
 def squares(properties: Sequence[Mapping[str, Any]]) -> Table:

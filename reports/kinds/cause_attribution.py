@@ -18,9 +18,9 @@ from reports.wording import counted, number, percent, shorten
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_DRAWN = 12
+_MOST_DRAWN = 9
 _MOST_BARS = 120
-_MOST_ROWS = 50_000
+_MOST_ROWS = 10_000
 _ASSUMPTION = (
     "This assumes that the chance of a cause staying unknown depends on the accident's severity class and not on the "
     "cause. If one cause leaves fewer traces than the others within a class, its share is understated."

@@ -104,6 +104,20 @@ def test_too_few_accidents_get_fewer_subgroups_and_a_warning():
     assert "9 parameters of 3 subgroups, so the fit uses 1" in warnings
 
 
+@pytest.mark.parametrize("tolls", [[1000], [1, 1, 1, 1, 1000], [2, 900]])
+def test_a_fit_to_few_accidents_does_not_make_a_tolerable_risk_intolerable(tolls):
+    risk, _ = assessed(tolls, ship_years=100 * sum(tolls), persons_on_board=1000)
+    assert risk["individual_risk"]["mean"] == pytest.approx(1e-5)
+    assert risk["verdict"] == "alarp"
+
+
+def test_crossing_only_the_limit_that_follows_the_mixture_is_explained_and_never_firm():
+    mixture = [{"b": 3, "n_max": 50, "r": 1}]
+    risk, warnings = assessed([50] * 40, ship_years=2e5, persons_on_board=1000, mixture=mixture)
+    assert (risk["verdict"], risk["verdict_is_firm"]) == ("intolerable", False)
+    assert "although individual risk itself does not" in warnings
+
+
 def test_a_group_with_no_accidents_has_an_upper_bound_and_is_not_called_safe():
     risk, _ = assessed([], persons_on_board=20)
     assert risk["pll"] == {"mean": 0, "lower": 0, "upper": pytest.approx(9.18e-4, rel=1e-3), "bootstrap": None}

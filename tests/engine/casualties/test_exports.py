@@ -160,6 +160,20 @@ def test_a_fleet_list_gives_the_exposure_and_the_ships_behind_the_records(table)
         assert (group["ship_years"], group["fatalities"]) == (9.5, 4)
 
 
+def test_a_record_that_cannot_be_placed_bars_a_verdict_of_negligible(table):
+    rows, columns = "when,dead\n2005-01-01,1\n", {"date": "when", "fatalities": "dead"}
+    fields = {"period": DECADE, "ship_years": 1e6, "persons_on_board": 100}
+    assert statistics(table(rows, columns), **fields)[1]["verdict"] == "negligible"
+    _, group, _ = statistics(table(rows + "?,900\n", columns), **fields)
+    assert (group["verdict"], group["unplaced_records"]) == ("undetermined", 1)
+
+
+def test_a_table_with_no_rows_is_pointed_out(table):
+    _, group, warnings = statistics(table(EXPORT.splitlines()[0]), period=DECADE)
+    assert group["accidents"] == 0
+    assert "no rows" in warnings
+
+
 def test_a_period_that_the_export_does_not_cover_is_pointed_out(table):
     rows = "when,dead\n" + "".join(f"2009-{month:02}-15,1\n" for month in range(1, 13))
     records = table(rows, {"date": "when", "fatalities": "dead"})
