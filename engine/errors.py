@@ -1,6 +1,7 @@
 """The ways in which a scenario is refused or a run ends without a result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -50,6 +51,15 @@ class InputErrors(InputError):
 
 class Cancelled(BaseException):
     """Unwinds an analysis that was told to stop. It is no `Exception`, so that no reader's handler swallows it."""
+
+
+@contextmanager
+def errors_under(parent: str) -> Iterator[None]:
+    """The path of an `InputError` raised inside starts at `parent`."""
+    try:
+        yield
+    except InputError as error:
+        raise error.under(parent) from None
 
 
 def join_path(*parts: object) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 from engine.assumptions import assumed_paths, assumption_warnings
 from engine.context import Context
 from engine.documents import canonical, datasets_in
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.limits import Limits
 from engine.model import Reference, Resolver, Result, Scenario, parts_of
 from engine.registry import analysis_of
@@ -42,10 +42,8 @@ def prepare(document: Any, limits: Limits, resolver: Resolver | None = None) -> 
     references = list(parts_of(scenario, Reference)) if resolver else []
     for path, reference in references:
         assert resolver
-        try:
+        with errors_under(path):
             reference.freeze(resolver)
-        except InputError as error:
-            raise error.under(path) from None
     stored = scenario.model_dump(mode="json", exclude_none=True)
     if references:
         read_scenario(stored, limits)  # what was fetched must fit where it was put

@@ -49,20 +49,25 @@ def draw_share(scenario_json: bytes, result_json: bytes, share: int, shares: int
     return {number: to_svg(plot, str(number)) for number, plot in plots[share::shares]}
 
 
+def fill(page: str, drawn: Mapping[int, str]) -> str:
+    """Users' text is escaped, so it cannot pass for a plot's place."""
+    return re.sub(r"<!--plot (\d+)-->", lambda place: drawn[int(place[1])], page)
+
+
 def render(
     scenario_json: bytes,
     result_json: bytes,
     versions: Mapping[str, str],
     run_id: str | None = None,
-    drawn: Mapping[int, str] | None = None,
+    shares: int = 1,
 ) -> str:
-    """The page for a stored scenario and its result. `drawn` has the plots that `draw_share` has made."""
+    """The page for a stored run. With several `shares` it draws the first, and `fill` adds the rest."""
     scenario, result = load(scenario_json, result_json)
     numbers = itertools.count()
 
     def svg(plot: Plot) -> Markup:
         number = next(numbers)
-        return Markup(drawn[number] if drawn else to_svg(plot, str(number)))
+        return Markup(f"<!--plot {number}-->" if number % shares else to_svg(plot, str(number)))
 
     return _TEMPLATES.get_template("report.html").render(
         policy=CONTENT_SECURITY_POLICY,

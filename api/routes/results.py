@@ -70,10 +70,11 @@ async def get_report(call: Caller, run_id: str) -> Response:
     """One self-contained HTML page: the answer, plots, tables, warnings, and how to reproduce it."""
     run, scenario, result = await _stored(call, run_id)
     offload = call.service.offload
-    shares = await asyncio.gather(
-        *(offload.run(page.draw_share, scenario, result, n, PROCESSES) for n in range(PROCESSES))
+    others = [offload.run(page.draw_share, scenario, result, share, PROCESSES) for share in range(1, PROCESSES)]
+    frame, drawn = await asyncio.gather(
+        offload.run(page.render, scenario, result, run.versions, run_id, PROCESSES), asyncio.gather(*others)
     )
-    html = await offload.run(page.render, scenario, result, run.versions, run_id, dict(ChainMap(*shares)))
+    html = page.fill(frame, ChainMap(*drawn))
     return Response(html, 200, {"Content-Security-Policy": page.CONTENT_SECURITY_POLICY}, "text/html")
 
 

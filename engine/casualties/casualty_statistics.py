@@ -1,8 +1,5 @@
 """`casualty_statistics`: whether a fleet's risk is tolerable, and whether it has changed."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from engine.casualties.comparing import compare
 from engine.casualties.group_risk import assess
 from engine.casualties.sources import Sources, categories_of
@@ -10,7 +7,7 @@ from engine.casualties.squares import square_features
 from engine.casualties.statistics_result import CasualtyStatisticsResult
 from engine.casualties.statistics_scenario import CasualtyStatisticsScenario
 from engine.context import Context
-from engine.errors import InputError
+from engine.errors import errors_under
 from engine.registry import Analysis
 
 
@@ -18,13 +15,13 @@ def run(scenario: CasualtyStatisticsScenario, context: Context) -> CasualtyStati
     sources, selected = Sources(scenario, context.stage(0, 0.4)), []
     for index, group in enumerate(scenario.groups):
         context.checkpoint()
-        with _in_group(index):
+        with errors_under(f"groups.{index}"):
             selected.append(sources.of(group))
     account, categories = sources.account(), categories_of(selected)
     risks, features, warnings = {}, [], sources.warnings + sources.overlaps(scenario.pairs())
     for index, (group, data) in enumerate(zip(scenario.groups, selected, strict=True)):
         context.progress(0.4 + 0.55 * index / len(selected), f"Assessing {group.name}")
-        with _in_group(index):
+        with errors_under(f"groups.{index}"):
             risk, cautions = assess(group, data, categories, scenario.confidence, context)
         risks[group.name] = risk
         warnings += [f"{group.name}: {warning}" for warning in cautions]
@@ -38,14 +35,6 @@ def run(scenario: CasualtyStatisticsScenario, context: Context) -> CasualtyStati
         records=account,
         squares={"type": "FeatureCollection", "features": features} if features else None,
     )
-
-
-@contextmanager
-def _in_group(index: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.under(f"groups.{index}") from None
 
 
 ANALYSIS = Analysis(CasualtyStatisticsScenario, CasualtyStatisticsResult, run)

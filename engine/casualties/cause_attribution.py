@@ -14,7 +14,7 @@ from engine.casualties.attribution_scenario import CauseAttributionScenario, Cau
 from engine.casualties.posterior import Posterior
 from engine.casualties.records import listed
 from engine.context import Context
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.registry import Analysis
 
 
@@ -50,10 +50,8 @@ def run(scenario: CauseAttributionScenario, context: Context) -> CauseAttributio
 def _evidence(scenario: CauseAttributionScenario, context: Context) -> Evidence:
     if not scenario.records:
         return Evidence(scenario.causes or [], scenario.unknown or {})
-    try:
+    with errors_under("records"):
         evidence = evidence_in(scenario.records, context)
-    except InputError as error:
-        raise error.under("records") from None
     scenario.check_names([cause.name for cause in evidence.causes])
     return evidence
 

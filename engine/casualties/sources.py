@@ -14,7 +14,7 @@ from engine.casualties.record_table import Export, TableAccount, read_export
 from engine.casualties.records import ExcludedRecords, Records, inline_records, plural, select_records
 from engine.casualties.statistics_scenario import CasualtyGroup, CasualtyStatisticsScenario
 from engine.context import Context
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 
 _MOST_CATEGORIES = 500
 
@@ -29,14 +29,12 @@ class Sources:
         self._export: Export | None = None
         self._fleet: Fleet | None = None
         field = "fleet"
-        try:
+        with errors_under(field):
             if scenario.fleet:
                 self._fleet, self.warnings = read_fleet(scenario.fleet, context.stage(0, 0.3))
             field = "records"
             if scenario.records:
                 self._export = read_export(scenario.records, context.stage(0.3, 1))
-        except InputError as error:
-            raise error.under(field) from None
         if self._export and scenario.records:
             self.warnings += self._export.warnings
             self.exclusions += self._export.exclusions

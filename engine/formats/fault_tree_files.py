@@ -5,7 +5,7 @@ import re
 from collections.abc import Container
 from pathlib import Path
 
-from engine.errors import InputError, LimitError
+from engine.errors import InputError, LimitError, errors_under
 from engine.formats.horn_clauses import read_clauses
 from engine.formats.open_psa.reading import read_open_psa
 from engine.formats.text import decode
@@ -21,10 +21,8 @@ def read_fault_tree(path: Path, field: str, given: Container[str], mission_time_
     if path.stat().st_size > MAX_FILE_BYTES:
         raise LimitError(f"a fault tree's file may have at most {MAX_FILE_BYTES >> 20} MiB", field)
     raw = path.read_bytes()
-    try:
+    with errors_under(field):
         text, warnings = decode(raw, _declared_encoding(raw))
-    except InputError as error:
-        raise error.under(field) from None
     if "\0" in text or text.lstrip().startswith("{"):
         raise InputError("the file must hold Open-PSA XML or Horn clauses; a tree in JSON goes in gates", field)
     is_xml = text.lstrip().startswith("<")

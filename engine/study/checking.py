@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from engine.errors import InputError, InputErrors
+from engine.errors import InputError, InputErrors, errors_under
 from engine.limits import Limits
 from engine.model import Scenario
 from engine.registry import analysis_of
@@ -75,10 +75,8 @@ def _kind_of(step: StudyStep, earlier: Mapping[str, str | None]) -> str | None:
         return None
     if kind == "study":
         raise InputError("a step cannot be a study: list its steps here, or link to its stored run", "scenario.kind")
-    try:
+    with errors_under("scenario"):
         analysis_of(kind)
-    except InputError as error:
-        raise error.under("scenario") from None
     return str(kind)
 
 
@@ -91,10 +89,8 @@ def _types_of(link: StudyLink, path: str, field: str, earlier: Mapping[str, str 
         raise InputError(f"no earlier step is called {link.from_step!r}; the earlier steps are: {names}", "from_step")
     if (kind := earlier[link.from_step]) is None:
         return []
-    try:
+    with errors_under(field):
         return types_at(analysis_of(kind).result, path)
-    except InputError as error:
-        raise error.under(field) from None
 
 
 def _check_link(link: StudyLink, earlier: Mapping[str, str | None], target_kind: str) -> bool:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.study.links import HOURS_A_YEAR, LinkReading, StudyLink
 from engine.study.paths import follow
 
@@ -52,10 +52,8 @@ def is_number(value: Any) -> bool:
 
 def _found(result: Any, path: str, field: str) -> tuple[Any, dict[str, Any], Sequence[tuple[str, Any]]]:
     """The value, the result that it belongs to (a study holds several), and the way to it in that one."""
-    try:
+    with errors_under(field):
         value, way = follow(result, path)
-    except InputError as error:
-        raise error.under(field) from None
     if value is None:
         raise InputError(f"the result has null at {path}, so there is nothing to pass on", field)
     if result["kind"] == "study" and [key for key, _ in way[:3:2]] == ["steps", "result"] and len(way) > 3:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from engine.errors import InputError, join_path
+from engine.errors import InputError, errors_under, join_path
 from engine.limits import Limits
 from engine.model import Model, Name
 from engine.validation import validate
@@ -90,10 +90,8 @@ def is_link(value: Any) -> bool:
 def replace_study_links(value: Any, replacement: Callable[[StudyLink, str], Any], path: str = "") -> Any:
     """A copy in which each link is replaced by `replacement(link, path)`. An error gets the link's path."""
     if is_link(value):
-        try:
+        with errors_under(path):
             return replacement(validate(StudyLink, value, Limits()), path)
-        except InputError as error:
-            raise error.under(path) from None
     if isinstance(value, dict):
         return {key: replace_study_links(item, replacement, join_path(path, key)) for key, item in value.items()}
     if isinstance(value, list):

@@ -1,14 +1,12 @@
 """The `study` scenario."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
 from engine.documents import put_at
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.limits import Limits, limits_of
 from engine.model import Reference, Resolver, Scenario, parts_of
 from engine.study.checking import Checked, check_step
@@ -17,14 +15,6 @@ from engine.study.links import StudyLink, is_link
 from engine.study.steps import StudyStep, is_within
 
 MAX_STEPS = 30
-
-
-@contextmanager
-def in_step(index: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.under(f"steps.{index}") from None
 
 
 class StudyScenario(Scenario, Reference):
@@ -45,7 +35,7 @@ class StudyScenario(Scenario, Reference):
     def _checked(self, limits: Limits) -> list[Checked]:
         found: dict[str, Checked] = {}
         for index, step in enumerate(self.steps):
-            with in_step(index):
+            with errors_under(f"steps.{index}"):
                 if step.name in found:
                     raise InputError(f"two steps are called {step.name!r}: rename one", "name")
                 found[step.name] = check_step(step, {name: each.kind for name, each in found.items()}, limits)
@@ -60,11 +50,11 @@ class StudyScenario(Scenario, Reference):
             return link.model_dump(mode="json", exclude_none=True)
 
         for index, step in enumerate(self.steps):
-            with in_step(index):
+            with errors_under(f"steps.{index}"):
                 step.scenario, step.set = step.filled(frozen)
         unlimited = Limits(**dict.fromkeys(Limits.model_fields, sys.maxsize))  # the whole is validated again after this
         for index, (step, checked) in enumerate(zip(self.steps, self._checked(unlimited), strict=True)):
-            with in_step(index):
+            with errors_under(f"steps.{index}"):
                 _freeze_references(step, checked.sample, resolver)
 
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from engine.context import Context, Detail
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.registry import Analysis
 from engine.running import execute, prepare
 from engine.study.conversion import check_basis, conversion_warnings, converted, is_number, read
 from engine.study.links import LinkReading, StudyLink, is_link
 from engine.study.results import StudyLinkUsed, StudyResult, StudyStepResult
-from engine.study.scenario import StudyScenario, in_step
+from engine.study.scenario import StudyScenario
 from engine.study.steps import StudyStep, merged
 
 
@@ -22,7 +22,7 @@ def run(scenario: StudyScenario, context: Context) -> StudyResult:
     for index, step in enumerate(scenario.steps):
         stage = _named(context.stage(index / count, (index + 1) / count), step.name)
         stage.progress(0, "starting")
-        with in_step(index):
+        with errors_under(f"steps.{index}"):
             done, link_warnings = _run_step(step, study.steps, stage)
         study.steps[step.name] = done
         inherited = passed_on & set(done.scenario["notes"])  # a scenario that a step made repeats that step's warnings

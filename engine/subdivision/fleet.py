@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from engine.arrays import BoolArray, FloatArray
 from engine.context import Context
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.formats.tables import Table, TableOptions, read_table
 from engine.formats.tables.grid import key_of
 from engine.model import DatasetRef, Name
@@ -118,10 +118,8 @@ class Fleet:
 def load_fleet(given: PassengerFleet, context: Context) -> Fleet:
     if given.table is None:
         return _from_list(given)
-    try:
+    with errors_under("fleet"):
         return _from_table(given, read_table(context.dataset(given.table), given.columns(), given, context.limits))
-    except InputError as error:
-        raise error.under("fleet") from None
 
 
 def _from_list(given: PassengerFleet) -> Fleet:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.context import Context
-from engine.errors import InputError
+from engine.errors import errors_under
 from engine.registry import Analysis
 from engine.trees.events.appraisal import appraise, baseline_of, lifetime_cost, rank
 from engine.trees.events.cases import Case, check_ranges, check_targets
@@ -80,10 +80,8 @@ def _steel_effects(scenario: EventTreeScenario, context: Context, warnings: list
     effects = {}
     for at, option in enumerate(scenario.options):
         if option.ductile_steel:
-            try:
+            with errors_under(f"options.{at}.ductile_steel"):
                 effects[at] = steel_effect(option.ductile_steel, context, warnings)
-            except InputError as error:
-                raise error.under(f"options.{at}.ductile_steel") from None
     return effects
 
 

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from engine.context import Context
-from engine.errors import InputError
+from engine.errors import errors_under
 from engine.model import Result, Scenario
 from engine.registry import Analysis
 from engine.trees.human.causes import HumanCauses, HumanCausesResult, assess_causes, cause_warnings
@@ -90,10 +90,8 @@ def run(scenario: HumanReliabilityScenario, context: Context) -> HumanReliabilit
         result.causes = assess_causes(scenario.causes)
         result.warnings += cause_warnings(scenario.causes)
     if scenario.fault_tree:
-        try:
+        with errors_under("fault_tree"):
             result.fault_tree, warnings = assess_tree(scenario.fault_tree, context)
-        except InputError as error:
-            raise error.under("fault_tree") from None
         remark = result.fault_tree.normal_approximation.remark
         result.warnings += [*warnings, *([remark] if remark else [])]
     return result

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from engine.context import Context
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.formats.gis import Feature, read_features
 from engine.validation import validate
 from engine.waterway.areas import WaterwayArea, WaterwayAreaLayer
@@ -31,12 +31,10 @@ class AreaReader:
         for owner, layers in owners.items():
             for index, layer in enumerate(layers):
                 context.progress(0, f"Reading {layer.id}")
-                try:
+                with errors_under(f"{owner}area_layers.{index}"):
                     self._layers[id(layer)] = _read_layer(layer, context)
                     vertices += _vertices(self._layers[id(layer)][0])
                     context.limits.check("max_vertices", vertices, "polygon vertices")
-                except InputError as error:
-                    raise error.under(f"{owner}area_layers.{index}") from None
 
     def areas_of(self, scenario: IwrapScenario) -> tuple[list[WaterwayArea], list[str]]:
         """All the areas of the base or of a variant, and the warnings from reading them."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.limits import limits_of
 from engine.model import Assumed, Name, Probability, Scenario
 from engine.uncertainty.sampling import Seed, Trials
@@ -86,10 +86,8 @@ class IwrapScenario(Scenario):
         _check_reductions(self.reductions, self)
         check_unique((variant.name for variant in self.variants), "variants", "name")
         for index, variant in enumerate(self.variants):
-            try:
+            with errors_under(f"variants.{index}"):
                 self._check_variant(variant)
-            except InputError as error:
-                raise error.under(f"variants.{index}") from None
         return self
 
     def _parts(self) -> list["IwrapScenario | WaterwayVariant"]:

@@ -5,9 +5,8 @@ from functools import partial
 
 from engine.casualties.statistics_result import CasualtyStatisticsResult, GroupComparison, GroupRisk
 from engine.casualties.statistics_scenario import CasualtyStatisticsScenario
-from reports.kinds import casualty_plots as plots
-from reports.kinds import casualty_tables as tables
-from reports.kinds.casualty_records import records_sections
+from reports.casualties import plots, tables
+from reports.casualties.records import records_sections
 from reports.view import Plot, Section, View
 from reports.wording import counted, number, percent
 

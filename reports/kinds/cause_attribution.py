@@ -10,8 +10,8 @@ import numpy as np
 from engine.casualties.attribution_result import CauseAttributionResult, CausePosterior, CountPosterior
 from engine.casualties.attribution_scenario import CauseAttributionScenario
 from reports import palette
-from reports.kinds.casualty_plots import category_label
-from reports.kinds.casualty_records import records_sections
+from reports.casualties.plots import category_label
+from reports.casualties.records import records_sections
 from reports.view import Cell, Plot, Section, Table, View
 from reports.wording import counted, number, percent, shorten
 

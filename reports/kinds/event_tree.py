@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from engine.trees.events.results import EventTreeAppraisal, EventTreeBaseline, EventTreeResult
 from engine.trees.events.scenario import EventTreeScenario
-from reports.kinds import event_tree_tables as tables
-from reports.kinds.event_tree_diagram import diagrams
-from reports.kinds.event_tree_plots import CRITERIA, OUTPUTS, fn_plot, ranking_plot, sensitivity_plot
-from reports.kinds.fault_tree_diagram import diagram_plots
+from reports.trees import event_tables as tables
+from reports.trees.event_diagram import diagrams
+from reports.trees.event_plots import CRITERIA, OUTPUTS, fn_plot, ranking_plot, sensitivity_plot
+from reports.trees.fault_diagram import diagram_plots
 from reports.view import Plot, Section, Table, View
 from reports.wording import number, percent, usd
 

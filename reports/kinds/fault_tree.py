@@ -10,8 +10,8 @@ from engine.trees.faults.cut_sets import CutSet, MinimalCutSets
 from engine.trees.faults.importance import EventImportance
 from engine.trees.faults.monte_carlo import TopEventUncertainty
 from reports import palette
-from reports.kinds.bars import bar_plot
-from reports.kinds.fault_tree_diagram import diagram_plots, outline_table, title_of
+from reports.bars import bar_plot
+from reports.trees.fault_diagram import diagram_plots, outline_table, title_of
 from reports.view import Cell, Plot, Section, Table, View
 from reports.wording import counted, number, percent
 

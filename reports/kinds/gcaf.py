@@ -1,7 +1,7 @@
 """The report of a `gcaf` run."""
 
 from engine.subdivision.gcaf import GcafResult, GcafScenario
-from reports.kinds.subdivision_sections import assessment_sections, formula_text, rules_section, verdict_sentences
+from reports.subdivision.sections import assessment_sections, formula_text, rules_section, verdict_sentences
 from reports.view import View
 
 

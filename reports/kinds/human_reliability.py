@@ -11,12 +11,12 @@ from engine.trees.human.library import FIRST_ROW, VIEWS
 from engine.trees.human.measures import HumanErrorTreeResult
 from engine.trees.human_reliability import HumanReliabilityResult, HumanReliabilityScenario
 from reports import palette
-from reports.kinds.bars import bar_plot
+from reports.bars import bar_plot
 from reports.kinds.fault_tree import approximation_table, share_text
-from reports.kinds.fault_tree_diagram import diagram_plots, outline_table, title_of
-from reports.kinds.wrapping import on_one_line
+from reports.trees.fault_diagram import diagram_plots, outline_table, title_of
 from reports.view import Cell, Plot, Section, Table, View
 from reports.wording import counted, number, percent
+from reports.wrapping import on_one_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,12 +11,12 @@ from engine.waterway.results import IwrapResult, WaterwayVariantResult
 from engine.waterway.scenario import IwrapScenario
 from engine.waterway.ships import SHIP_TYPES
 from reports import palette
-from reports import waterway_tables as tables
 from reports.maps import MAP_SIZE_IN
 from reports.view import Plot, Section, Table, View
-from reports.waterway_geojson import feature_collection
-from reports.waterway_map import draw_strike_map, draw_traffic_map
-from reports.waterway_words import ACCIDENT_NAMES, ship_type_name
+from reports.waterway import tables
+from reports.waterway.features import feature_collection
+from reports.waterway.risk_maps import draw_strike_map, draw_traffic_map
+from reports.waterway.words import ACCIDENT_NAMES, ship_type_name
 from reports.wording import number, percent, shorten
 
 if TYPE_CHECKING:

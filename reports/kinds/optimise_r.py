@@ -11,8 +11,8 @@ from engine.subdivision.optimise_r import OptimiseRResult
 from engine.subdivision.search.outcome import BestIndex, IndexScore, SearchGeneration
 from engine.subdivision.search.scenario import Objective, OptimiseRScenario
 from reports import palette
-from reports.kinds.subdivision_plots import legend_above
-from reports.kinds.subdivision_sections import (
+from reports.subdivision.plots import legend_above
+from reports.subdivision.sections import (
     assessment_sections,
     formula_text,
     money,

@@ -16,7 +16,7 @@ from engine.trees.risk_matrix import (
     RiskMatrixScenario,
 )
 from reports import palette
-from reports.kinds.bars import bar_plot
+from reports.bars import bar_plot
 from reports.view import Cell, Plot, Section, Table, View
 from reports.wording import counted, number, percent
 

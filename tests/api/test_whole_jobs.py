@@ -21,7 +21,8 @@ def test_a_study_of_a_stored_run_repeats_after_that_run_is_deleted(api):
     source = api.ended(api.submit(example("iwrap-one-leg")))
     link = {"from_run": source["id"], "path": "exposure.struck_per_year", "to_ship_year": {"ships": 50}}
     fatal = {"event": "fatal", "branches": [{"label": "yes", "probability": 1, "outcome": {"fatalities": 2}}]}
-    study = {"kind": "study", "steps": [{"name": "a", "scenario": {"kind": "event_tree", "frequency": link, "tree": fatal}}]}
+    ship = {"kind": "event_tree", "frequency": link, "tree": fatal}
+    study = {"kind": "study", "steps": [{"name": "a", "scenario": ship}]}
     run = api.ended(api.submit(study))
     collisions = source["headline"]["totals_per_year.collisions"]
     assert run["headline"]["steps.a.result.baseline.pll"] == pytest.approx(2 * collisions / 50)

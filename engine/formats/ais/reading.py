@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from engine.context import Context
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.formats.ais.delimited import read_delimited
 from engine.formats.ais.headings import plain
 from engine.formats.ais.lines import whole_lines
@@ -27,10 +27,8 @@ def read_files(paths: Sequence[Path], options: AisOptions, context: Context, log
     done, total = 0, sum(sizes)
     for index, (path, size) in enumerate(zip(paths, sizes, strict=True)):
         stage, known = context.stage(done / total, (done + size) / total), len(log.warnings)
-        try:
+        with errors_under(f"ais.{index}"):
             yield from _read_file(path, options, unpacker, stage, log)
-        except InputError as error:
-            raise error.under(f"ais.{index}") from None
         log.warnings[known:] = [f"ais.{index}: {text}" for text in log.warnings[known:]]
         done += size
     for field, name in options.columns:

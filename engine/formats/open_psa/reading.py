@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from dataclasses import replace
 
-from engine.errors import InputError
+from engine.errors import errors_under
 from engine.formats.open_psa.elements import Element, root_of
 from engine.formats.open_psa.expressions import MOST_SHIFT, Expressions
 from engine.trees.faults.logic import MAX_NAME_LENGTH, Definitions, Written, listed
@@ -16,7 +16,7 @@ _TRUE, _FALSE = Written("and", []), Written("or", [])
 
 def read_open_psa(text: str, field: str, given: Container[str], mission_time_h: float | None) -> Definitions:
     """The basic and house events named in `given` have a probability from elsewhere, so theirs is not read."""
-    try:
+    with errors_under(field):
         events, parameters = _definitions(root_of(text))
         found, expressions = Definitions(), Expressions(parameters, mission_time_h)
         for name, element in events.items():
@@ -33,8 +33,6 @@ def read_open_psa(text: str, field: str, given: Container[str], mission_time_h: 
                 found.add_gate(name, _house_event(element), "", element.line)
             elif element.exactly(0, 1):
                 found.events[name] = expressions.probability(name, element.children[0])
-    except InputError as error:
-        raise error.under(field) from None
     found.gates = {name: replace(gate, field=field) for name, gate in found.gates.items()}
     if expressions.cut:
         found.warnings.append(

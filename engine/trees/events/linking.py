@@ -6,7 +6,7 @@ from itertools import combinations, product
 from typing import Any
 
 from engine.context import Context
-from engine.errors import InputError, LimitError
+from engine.errors import InputError, LimitError, errors_under
 from engine.trees.events.terms import Fork, Term, Unfolded, term_of
 from engine.trees.faults.building import diagram_of
 from engine.trees.faults.circuit import circuit_of
@@ -59,10 +59,8 @@ def link(models: Mapping[str, FaultTreeModel], unfolded: Unfolded, context: Cont
     """Read and compile the fault trees. Raises `InputError`."""
     tops, warnings = {}, []
     for name, model in models.items():
-        try:
+        with errors_under(f"fault_trees.{name}"):
             tops[name] = TopProbability(compile_tree(model, context))
-        except InputError as error:
-            raise error.under(f"fault_trees.{name}") from None
         warnings += [f"Fault tree {name!r}: {warning}" for warning in tops[name].tree.warnings]
     trees = {name: top.tree.tree for name, top in tops.items()}
     events = basic_events(trees, unfolded)
@@ -112,10 +110,8 @@ def _pairs_on_paths(fork: Fork, above: frozenset[str], unfolded: Unfolded) -> It
 
 
 def _compile_joint(tree: Tree, context: Context) -> TopProbability:
-    try:
+    with errors_under("fault_trees"):
         diagram = diagram_of(circuit_of(tree), context)
-    except InputError as error:
-        raise error.under("fault_trees") from None
     means = {name: mean_of(value) for name, value in tree.events.items()}
     return TopProbability(CompiledTree(tree, diagram, means, context))
 

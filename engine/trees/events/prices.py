@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, Tag, model_validator
 
 from engine.context import Context
-from engine.errors import InputError, join_path
+from engine.errors import InputError, errors_under, join_path
 from engine.model import Assumed, Model
 from engine.trees.events.quantities import Amount, one_of
 from engine.trees.events.quotes import MAX_QUOTES, Dollars, Per, PriceFeed, PriceQuote
@@ -128,10 +128,8 @@ def _latest_quotes(
         if isinstance(source, PriceQuote):
             histories[("", source.source) if source.source else (field, None)].append((field, source))
         elif isinstance(source, PriceSeries):
-            try:
+            with errors_under(field):
                 histories[field, None] = [(field, latest_in_series(source, as_of, context, warnings))]
-            except InputError as error:
-                raise error.under(field) from None
         elif source.quotes is None:
             advice = "submit the scenario to the service or to `leadline run`, which fetch it, or give quotes"
             raise InputError(f"feed {source.feed!r} was never fetched: {advice}", field)
@@ -163,10 +161,8 @@ def _current(
 ) -> tuple[float | BaseDistribution | None, list[PriceQuote]]:
     """One price, and the quotes of which it is the mean."""
     given = getattr(prices, name)
-    try:
+    with errors_under("prices"):
         quotes = _latest_quotes(list(_sources(given, name)), prices.as_of, context, warnings)
-    except InputError as error:
-        raise error.under("prices") from None
     if not quotes:
         return given, []
     values = [quote.price_usd * (prices.barrels_per_t if quote.per == "barrel" else 1) for quote in quotes]

@@ -14,7 +14,7 @@ from pydantic import AfterValidator, Field, Tag, model_validator
 
 from engine.arrays import FloatArray
 from engine.context import Context
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.model import Assumed, Model, Name
 from engine.trees.events.quantities import one_of
 from engine.trees.events.records import FASTEST_KN, CollisionRecords, Speed, read_collisions
@@ -201,10 +201,8 @@ def _collisions(steel: DuctileSteel, context: Context, warnings: list[str]) -> t
 
 def steel_effect(steel: DuctileSteel, context: Context, warnings: list[str]) -> DuctileSteelEffect:
     """Raises `InputError` with a path that starts at the steel."""
-    try:
+    with errors_under("collision_speed_kn"):
         collisions, effect = _collisions(steel, context, warnings)
-    except InputError as error:
-        raise error.under("collision_speed_kn") from None
     for at, shell in enumerate(steel.shells):
         context.checkpoint()
         conventional, ductile = map(collisions.rupture_probability, (shell.conventional_kn, shell.ductile_kn))

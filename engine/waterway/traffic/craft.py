@@ -7,7 +7,7 @@ import polars as pl
 import shapely
 
 from engine.arrays import FloatArray
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.waterway.polygons import to_plane
 from engine.waterway.positions import rough_distance_m
 from engine.waterway.projection import LocalProjection
@@ -92,10 +92,8 @@ class CraftArea:
 def craft_areas(areas: Sequence[AisCraftArea]) -> list[CraftArea]:
     found = []
     for index, area in enumerate(areas):
-        try:
+        with errors_under(f"craft_areas.{index}"):
             found.append(CraftArea(area))
-        except InputError as error:
-            raise error.under(f"craft_areas.{index}") from None
     return found
 
 

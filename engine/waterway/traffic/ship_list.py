@@ -8,7 +8,7 @@ import polars as pl
 from pydantic import Field
 
 from engine.context import Context
-from engine.errors import InputError
+from engine.errors import InputError, errors_under
 from engine.formats.ais.headings import USUAL_NAMES
 from engine.formats.tables import Table, TableOptions, read_table
 from engine.model import DatasetRef, Model
@@ -58,12 +58,10 @@ def listed_ships(
     listed = pl.DataFrame([ship.model_dump() for ship in ships], schema=_SCHEMA)
     if source is None:
         return listed, []
-    try:
+    with errors_under("ship_list"):
         optional = [heading for headings in _HEADINGS.values() for heading in headings]
         table = read_table(context.dataset(source.table), ["mmsi"], source, context.limits, optional)
         rows, warnings = _rows(table)
-    except InputError as error:
-        raise error.under("ship_list") from None
     merged = pl.concat([listed, rows]).group_by("mmsi").agg(pl.all().drop_nulls().first())
     return merged, [f"ship_list: {text}" for text in (*table.warnings, *warnings)]
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from engine.trees.events.results import EventTreeAppraisal, EventTreeBaseline, EventTreeResult, EventTreeSobolIndex
-from reports.kinds.event_tree_plots import CRITERIA, OUTPUTS
+from reports.trees.event_plots import CRITERIA, OUTPUTS
 from reports.view import Cell, Table
 
 REGIONS = {"negligible": "negligible", "alarp": "in the ALARP region", "intolerable": "intolerable"}

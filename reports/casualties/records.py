@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from engine.casualties.record_table import TableAccount
 from engine.casualties.records import ExcludedRecords, listed
-from reports.kinds.casualty_plots import category_label
+from reports.casualties.plots import category_label
 from reports.view import Section, Table
 from reports.wording import counted
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from engine.casualties.records import listed
 from engine.casualties.statistics_result import CasualtyStatisticsResult, DeathRate, FnPoint, GroupRisk, RiskJudgement
-from reports.kinds.casualty_plots import category_label, fn_limits, step_ends
+from reports.casualties.plots import category_label, fn_limits, step_ends
 from reports.view import Cell, Table
 from reports.wording import number, percent
 

@@ -8,7 +8,7 @@ from engine.subdivision.costs import CostCurve
 from engine.subdivision.formulas import IndexFormula, LogarithmicIndex, RationalIndex, TableIndex
 from engine.subdivision.outcome import CostPerLife, GcafAssessment, GcafSizeClass, IndexCurves
 from engine.subdivision.scenario import SubdivisionScenario
-from reports.kinds import subdivision_plots as plots
+from reports.subdivision import plots
 from reports.view import Cell, Plot, Section, Table
 from reports.wording import number, percent, usd
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from reports import palette
-from reports.kinds.wrapping import on_one_line
 from reports.view import Plot
 from reports.wording import number
+from reports.wrapping import on_one_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,7 +6,7 @@ from dataclasses import replace
 from engine.waterway.causation import ACCIDENTS, COLLISIONS, DRIFTING, POWERED, Accident
 from engine.waterway.results import TOTALS, IwrapResult, WaterwayShare
 from reports.view import Cell, Table
-from reports.waterway_words import ACCIDENT_NAMES, ship_type_name
+from reports.waterway.words import ACCIDENT_NAMES, ship_type_name
 from reports.wording import number
 
 _AT_JUNCTIONS: tuple[Accident, ...] = ("crossing", "merging", "bend")

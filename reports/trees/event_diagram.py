@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,6 +12,7 @@ from engine.trees.events.results import EventTreeBaseline, EventTreeSequence, Ev
 from reports import palette
 from reports.view import Plot
 from reports.wording import number
+from reports.wrapping import on_one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -110,13 +110,7 @@ def _probability(step: EventTreeStep) -> str:
 
 
 def _fitted(text: str, inches: float) -> str:
-    """One line, cut to a width. East Asian characters and capitals are wider than the rest."""
-    line, used = " ".join(text.split()), 0.0
-    for at, character in enumerate(line):
-        used += 1.8 if unicodedata.east_asian_width(character) in "WF" else 1.3 if character.isupper() else 1
-        if used * _CHARACTER_IN > inches:
-            return line[: max(at - 1, 1)] + "…"
-    return line
+    return on_one_line(text, max(int(inches / _CHARACTER_IN), 3))
 
 
 def _draw(rows: Sequence[_Row], trunk: int, baseline: EventTreeBaseline, figure: "Figure") -> None:

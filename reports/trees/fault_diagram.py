@@ -10,9 +10,9 @@ import numpy as np
 
 from engine.trees.faults.outline import FaultTreeNode
 from reports import palette
-from reports.kinds.wrapping import wrapped
 from reports.view import Plot, Table
 from reports.wording import number
+from reports.wrapping import wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

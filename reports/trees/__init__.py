@@ -1,0 +1,1 @@
+"""Plots and tables for the reports on event and fault trees."""
