@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any
 from uuid import uuid4
 
+from billiard.util import get_logger
 from celery import signals
 from celery.exceptions import SecurityWarning
 
@@ -29,6 +30,8 @@ def run_worker() -> int:
         worker_max_memory_per_child=_RECYCLE_PAST_KB,
     )
     app.set_default()
+    pool_log = get_logger()
+    pool_log.propagate = True  # to the JSON log
     # Celery's warning about root names an option that this command lacks, and messages here are JSON, never pickles.
     warnings.filterwarnings("ignore", category=SecurityWarning)
     with tempfile.TemporaryDirectory(prefix="leadline-worker-", ignore_cleanup_errors=True) as scratch:
@@ -49,6 +52,7 @@ def run_worker() -> int:
 
         @signals.worker_shutting_down.connect(weak=False)
         def stop_pool_processes(**_: Any) -> None:
+            pool_log.setLevel(logging.CRITICAL)  # it takes each process's orderly end for an error
             for pid in worker.pool.info["processes"]:
                 with suppress(ProcessLookupError):
                     os.kill(pid, STOP_SIGNAL)

@@ -158,6 +158,7 @@ def test_a_result_has_a_report_and_tables(self_contained):
     report = api.get(run["links"]["report"])
     assert "<script" not in report.text
     assert run["result_sha256"] in report.text
+    assert report.text.count("<svg") == report.text.count("<figure>") > 2
     assert "default-src 'none'" in report.headers["Content-Security-Policy"]
     tables = api.get(run["links"]["tables"]).json()["items"]
     assert {api.get(table["href"]).headers["Content-Type"] for table in tables} == {"text/csv; charset=utf-8"}

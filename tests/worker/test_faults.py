@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 
 import psutil
@@ -68,7 +69,7 @@ def test_a_self_contained_service_replaces_its_worker_and_stops_it_on_ctrl_c(tmp
         family = service.server.family()
         assert service.server.stop(signal.SIGINT) == 0
         assert have_ended(family)
-        assert "Traceback" not in service.server.output()
+        assert not re.search('Traceback|exited with|"level": "error"', service.server.output())
 
 
 def test_sigterm_hands_a_run_back_and_another_worker_repeats_results_to_the_byte(tmp_path, postgres, broker):
