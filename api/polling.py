@@ -3,7 +3,7 @@
 import asyncio
 import re
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from typing import Annotated, Any
 
 from fastapi import Header, Response
@@ -26,7 +26,7 @@ NOT_MODIFIED: dict[int | str, dict[str, Any]] = {304: {"description": "It still 
 
 async def current_state(
     call: Call,
-    read: Callable[[], Run | Batch],
+    read: Callable[[], Awaitable[Run | Batch]],
     prefer: str | None = None,
     status: int = 200,
     headers: Mapping[str, str] | None = None,
@@ -35,12 +35,12 @@ async def current_state(
     asked = re.search(r'(?:^|[,;\s])wait\s*=\s*"?([0-9]{1,9})', prefer or "", re.IGNORECASE)
     wait_s = min(int(asked[1]), MAX_WAIT_S) if asked else 0
     started = time.monotonic()
-    state = await call.service.read(read)
+    state = await read()
     while state.status in ACTIVE and (waited := time.monotonic() - started) < wait_s:
         if call.service.stopping.is_set() or await call.request.is_disconnected():
             break
         await asyncio.sleep(min(0.01 + waited / 20, 0.25))
-        state = await call.service.read(read)
+        state = await read()
 
     body = state.model_dump_json().encode()
     etag = f'"{sha256(body)[:32]}"'

@@ -12,6 +12,7 @@ from fastapi import Depends, Request
 from api.access import owner_of
 from api.announcer import Announcer
 from api.offload import Offload
+from api.run_reader import RunReader
 from store.database import Database
 from store.settings import Settings
 from worker.broker import Broker
@@ -28,6 +29,7 @@ class Service:
         self.offload = Offload()
         self.stopping = threading.Event()
         self._readers = ThreadPoolExecutor(2)
+        self.runs = RunReader(self.database, self._readers)
 
     async def read(self, query: Callable[[], T]) -> T:
         """Run a poll's short query. Polls have their own threads, so uploads and posts cannot crowd them out."""

@@ -64,4 +64,4 @@ def errors_under(parent: str) -> Iterator[None]:
 
 def join_path(*parts: object) -> str:
     """A dotted path from its parts, leaving out empty ones."""
-    return ".".join(str(part) for part in parts if part != "")
+    return ".".join([str(part) for part in parts if part != ""])

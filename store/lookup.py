@@ -13,15 +13,23 @@ from store.errors import NotFound
 _ID = re.compile("[0-9a-f]{32,64}")
 
 
+def is_id(text: str) -> bool:
+    return bool(_ID.fullmatch(text))
+
+
+def not_found(noun: str, id_: str) -> NotFound:
+    return NotFound(f"there is no {noun} {id_[:64]!r}")
+
+
 @cache
 def _by_id(table: Table) -> Select[*tuple[Any, ...]]:
     return select(table).where(table.c.id == bindparam("id"), table.c.owner == bindparam("owner"))
 
 
 def owned(database: Database, table: Table, noun: str, owner: str, id_: str) -> Record:
-    row = database.row(_by_id(table), {"id": id_, "owner": owner}) if _ID.fullmatch(id_) else None
+    row = database.row(_by_id(table), {"id": id_, "owner": owner}) if is_id(id_) else None
     if row is None:
-        raise NotFound(f"there is no {noun} {id_[:64]!r}")
+        raise not_found(noun, id_)
     return row
 
 

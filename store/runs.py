@@ -1,18 +1,25 @@
 """Reading and deleting runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from sqlalchemy import delete, select
+from sqlalchemy import bindparam, delete, select
 
 from store import lifecycle
 from store.database import Database, Record
 from store.errors import Conflict, NotFound
-from store.lookup import owned, page
+from store.lookup import is_id, owned, page
 from store.tables import documents, runs
+
+_AMONG = select(runs).where(runs.c.id.in_(bindparam("ids", expanding=True)))
 
 
 def get_run(database: Database, owner: str, run_id: str) -> Record:
     return owned(database, runs, "run", owner, run_id)
+
+
+def runs_by_id(database: Database, ids: Iterable[str]) -> dict[str, Record]:
+    """Of any owner: the caller checks that."""
+    return {row.id: row for row in database.rows(_AMONG, {"ids": list(filter(is_id, ids))})}
 
 
 def list_runs(

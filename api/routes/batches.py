@@ -32,6 +32,10 @@ def _shown(call: Call, row: Record) -> Batch:
     return Batch.of(row, batches.status_counts(call.database, row))
 
 
+async def _polled(call: Call, batch_id: str) -> Batch:
+    return await call.service.read(lambda: _shown(call, _stored(call, batch_id)))
+
+
 @router.post(
     "", status_code=202, response_model=Batch, responses=problems(413, 429), openapi_extra=json_request("BatchRequest")
 )
@@ -47,7 +51,7 @@ async def create_batch(call: Caller, key: IdempotencyKey = None, prefer: Prefer 
 
     accepted = await run_in_threadpool(accept_once, call, key, document, add, "batch")
     headers = accepted_headers(accepted, f"/v1/batches/{accepted.id}")
-    return await current_state(call, lambda: _shown(call, _stored(call, accepted.id)), prefer, 202, headers)
+    return await current_state(call, lambda: _polled(call, accepted.id), prefer, 202, headers)
 
 
 @router.get("")
@@ -60,7 +64,7 @@ def list_batches(call: Caller, cursor: Cursor = None, limit: PageSize = 50) -> B
 @router.get("/{batch_id}", response_model=Batch, responses=problems(404) | NOT_MODIFIED)
 async def get_batch(call: Caller, batch_id: str, prefer: Prefer = None) -> Response:
     """The batch's progress."""
-    return await current_state(call, lambda: _shown(call, _stored(call, batch_id)), prefer)
+    return await current_state(call, lambda: _polled(call, batch_id), prefer)
 
 
 @router.get("/{batch_id}/table", response_model=BatchTable, responses=media_reply("text/csv") | problems(404))

@@ -22,8 +22,8 @@ from store.lifecycle import Status
 router = APIRouter(prefix="/v1/runs", tags=["Runs"], responses=problems(401, 403, 422, 503))
 
 
-def _run(call: Call, run_id: str) -> Run:
-    return Run.of(runs.get_run(call.database, call.owner, run_id))
+async def _run(call: Call, run_id: str) -> Run:
+    return Run.of(await call.service.runs.get(call.owner, run_id))
 
 
 async def _accepted(call: Call, accepted: Accepted, prefer: str | None) -> Response:
@@ -70,7 +70,7 @@ def list_runs(
 def cancel_run(call: Caller, run_id: str) -> Run:
     """Cancel the run. One that has already ended stays as it is."""
     runs.cancel_run(call.database, runs.get_run(call.database, call.owner, run_id))
-    return _run(call, run_id)
+    return Run.of(runs.get_run(call.database, call.owner, run_id))
 
 
 @router.post("/{run_id}/rerun", status_code=202, response_model=Run, responses=problems(404, 409, 429))

@@ -56,8 +56,9 @@ def explained_squares(values: FloatArray, outcomes: FloatArray) -> float:
     values, outcomes = values[known], outcomes[known]
     if len(values) < 2 * _BINS:
         return 0.0
-    cuts = np.sort(values)[np.arange(1, _BINS) * len(values) // _BINS]
-    bins = cuts.searchsorted(values, side="left") + cuts.searchsorted(values, side="right")  # ties get their own bin
+    cuts = np.sort(values)[np.arange(1, _BINS) * len(values) // _BINS, None]
+    # Values equal to a cut get a bin of their own. With so few cuts, comparing with all is faster than searching.
+    bins = (values > cuts).sum(axis=0, dtype=np.uint8) + (values >= cuts).sum(axis=0, dtype=np.uint8)
     outcomes = outcomes - outcomes.mean()
     counts, sums = np.bincount(bins), np.bincount(bins, outcomes)
     filled = counts > 0
