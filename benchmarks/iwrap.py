@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from engine.context import Context
 from engine.errors import Cancelled
@@ -98,11 +99,30 @@ def _lane(rng: np.random.Generator) -> dict[str, Any]:
     }
 
 
+def plain_rays(document: dict[str, Any]) -> None:
+    """The geometry of drifting alone, for one draught: how far 1,000 rays a lane run to a hazard, with shapely."""
+    plane, rng = LocalProjection.around(document["waypoints"].values()), np.random.default_rng(1)
+    shapes = [shapely.geometry.shape(area["geometry"]) for area in document["areas"] if area.get("depth_m", 0) <= 6]
+    hazards = shapely.make_valid(shapely.transform(shapes, plane.to_plane))
+    tree = shapely.STRtree(hazards)
+    for leg in document["legs"]:
+        first, last = plane.to_plane(np.array([document["waypoints"][leg[end]] for end in ("from", "to")]))
+        for _ in leg.keys() & {"forward", "reverse"}:
+            starts = first + rng.random((1000, 1)) * (last - first) + rng.normal(0, 100, (1000, 2))
+            bearings = np.arange(1000) % 8 * math.pi / 4
+            ends = starts + 10_000 * np.column_stack([np.sin(bearings), np.cos(bearings)])
+            rays = shapely.linestrings(np.stack([starts, ends], axis=1))
+            ray, hazard = tree.query(rays, predicate="intersects")
+            shapely.distance(shapely.points(starts[ray]), shapely.intersection(rays[ray], hazards[hazard]))
+
+
 def halsafjord(path: Path) -> None:
     document, _ = read_iwrap(path.read_bytes(), Limits())
     content = prepare(document, Limits()).content
     seconds = best_time(lambda: result_bytes(execute(content, Context())), clock=time.process_time)
     show("Halsafjord, every accident type: CPU time", seconds, "s", at_most=1.6)
+    baseline = best_time(lambda: plain_rays(document), 1, time.process_time)
+    show("  over casting 1,000 drift rays a lane with shapely, and no more", seconds / baseline, "times")
     usual = json.loads(result_bytes(execute(content, Context())))["per_year"]
     document["drift"]["tolerance"] = 1e-4
     finest = json.loads(result_bytes(execute(prepare(document, Limits()).content, Context())))["per_year"]

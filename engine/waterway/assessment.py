@@ -10,7 +10,7 @@ from engine.context import Context
 from engine.waterway import polygons
 from engine.waterway.areas import WaterwayArea
 from engine.waterway.causation import DRIFTING, POWERED
-from engine.waterway.cautions import chart_warnings, listing, network_warnings
+from engine.waterway.cautions import chart_warnings, dead_end_warnings, listing, network_warnings
 from engine.waterway.chart import Chart, chart_of
 from engine.waterway.collisions import Collisions
 from engine.waterway.drifting import Drifted, drifting_strikes
@@ -96,12 +96,16 @@ class Assessor:
         )
 
     def _add_strikes(self, found: Assessment, reductions: Reductions, context: Context) -> None:
+        at_dead_ends: dict[Stream, float] = {}
         for index, group in groupby(found.streams, lambda stream: stream.leg_index):
             streams = list(group)
             context.progress(index / len(found.lines), f"Groundings and allisions from leg {streams[0].leg.id}")
             for stream, (powered, drifted) in zip(streams, self._leg_strikes(found, streams, context), strict=True):
-                _add_powered(found, reductions, stream, powered)
+                missed_turns = _add_powered(found, reductions, stream, powered)
                 _add_drifting(found, reductions, stream, drifted)
+                if not any(route.arriving is stream for route in found.routes.get(stream.destination, ())):
+                    at_dead_ends[stream] = missed_turns
+        found.warnings.extend(dead_end_warnings(at_dead_ends, float(found.tally.per_year.sum())))
 
     def _leg_strikes(self, found: Assessment, streams: Sequence[Stream], context: Context) -> _LegStrikes:
         """Shares of ships do not depend on how many there are, so a leg that differs only in that is not redone."""
@@ -135,12 +139,15 @@ class Assessor:
         return warnings
 
 
-def _add_powered(found: Assessment, reductions: Reductions, stream: Stream, strikes: tuple[Strikes, Strikes]) -> None:
+def _add_powered(found: Assessment, reductions: Reductions, stream: Stream, strikes: tuple[Strikes, Strikes]) -> float:
+    """Gives the accidents a year that category II added."""
     turning = turning_share(stream, found.routes.get(stream.destination, ()))
     for category, share, waypoint in ((1, 1.0, None), (2, turning, stream.destination)):
+        before = found.tally.per_year.sum()
         for accident, hits in zip(POWERED, strikes[category - 1].split(found.chart), strict=True):
             divisors = reductions.of_stream(stream, accident, waypoint, category)
             found.tally.add_powered(accident, category, stream, share * stream.per_year, divisors, hits)
+    return float(found.tally.per_year.sum() - before)
 
 
 def _add_drifting(found: Assessment, reductions: Reductions, stream: Stream, drifted: Drifted) -> None:

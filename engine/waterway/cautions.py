@@ -15,6 +15,7 @@ from engine.waterway.streams import Stream
 _NAMED = 10
 _BALANCE = 0.01
 _SAME_PLACE_M = 1.0
+_NOTABLE_SHARE = 0.05
 
 
 def listing(sentence: str, items: Iterable[str]) -> list[str]:
@@ -85,6 +86,18 @@ def _imbalances(legs: Mapping[str, Sequence[float]]) -> list[str]:
 
 def _exceeds(first: float, second: float) -> bool:
     return first > second * (1 + _BALANCE) + 1e-6
+
+
+def dead_end_warnings(missed_turns: Mapping[Stream, float], total: float) -> list[str]:
+    """`missed_turns` has the category II accidents a year of each stream that goes on to no other leg."""
+    return listing(
+        "Ships that go on to no other leg count as missing a turn. If they berth there, set extension_m to 0",
+        (
+            f"{stream.leg.id!r} at {stream.destination!r} ({per_year / total:.0%} of all accidents)"
+            for stream, per_year in missed_turns.items()
+            if per_year > _NOTABLE_SHARE * total
+        ),
+    )
 
 
 def chart_warnings(scenario: IwrapScenario, lines: Sequence[LegLine], chart: Chart) -> list[str]:

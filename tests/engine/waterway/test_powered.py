@@ -95,3 +95,10 @@ def test_shadows_start_afresh_on_each_leg():
     rocks = [SEA.area(f"rock {y}", box(0, y, 100, y + 50), depth_m=0) for y in (1000, 6000)]
     result = run(SEA.model({"A": (0, 0), "B": (0, 5000), "C": (0, 9000)}, legs, areas=rocks, drift=ONE_BEARING))
     assert result["candidates_per_year"]["powered_grounding"] == pytest.approx(200, rel=1e-4)
+
+
+def test_a_leg_that_ends_before_a_shore_is_asked_whether_ships_berth_there():
+    model = one_leg(lane(ships(), lateral=EVEN), areas=[WALL], drift={"towards": {"180": 1}})
+    assert warned(run(model), "If they berth there")
+    model["legs"][0]["extension_m"] = 0
+    assert not warned(run(model), "If they berth there")
