@@ -1,5 +1,6 @@
 """`leadline run`: one scenario, computed in this process."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -54,20 +55,28 @@ def run_file(path: Path, data: Sequence[Path], outputs: Outputs) -> None:
             threads=settings.threads,
         )
         result_json = result_bytes(execute(prepared.content, context))
-    if outputs.as_json:
+    try:  # files first, since a reader such as `head` may close standard output early
+        if outputs.report or outputs.tables or outputs.geojson:
+            _write_files(prepared.content, result_json, outputs)
+    finally:
+        _print(prepared.content, result_json, as_json=outputs.as_json)
+
+
+def _print(scenario_json: bytes, result_json: bytes, *, as_json: bool) -> None:
+    if as_json:
         sys.stdout.buffer.write(result_json)
-    if outputs != Outputs(True, None, None, None):
-        _present(prepared.content, result_json, outputs)
+        return
+    scenario, result = load(scenario_json, result_json)
+    print_summary(scenario.name, view_of(scenario, result), result.warnings)
 
 
-def _present(scenario_json: bytes, result_json: bytes, outputs: Outputs) -> None:
+def _write_files(scenario_json: bytes, result_json: bytes, outputs: Outputs) -> None:
     scenario, result = load(scenario_json, result_json)
     view = view_of(scenario, result)
-    if not outputs.as_json:
-        print_summary(scenario.name, view, result.warnings)
     if outputs.report:
         from reports.page import render
 
+        gc.freeze()  # plots make much garbage, and each collection would go through all the libraries' objects
         outputs.report.write_text(render(scenario_json, result_json, versions()), encoding="utf-8")
     if outputs.tables:
         outputs.tables.mkdir(parents=True, exist_ok=True)

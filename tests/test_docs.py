@@ -2,18 +2,21 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sysconfig
 
 import pytest
 
 from store.settings import Settings
-from tests.support import ROOT, environment
+from tests.support import ROOT, environment, unavailable
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_the_tutorial_works_as_typed(self_contained, tmp_path):
+    if not shutil.which("curl"):
+        unavailable("curl is not installed")
     start, enter, *blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL)
     assert (start, enter.split()[0]) == ("make run\n", "source")
     script = "".join(blocks).replace("http://127.0.0.1:8000", self_contained.url)

@@ -30,10 +30,14 @@ class Checked:
     kind: str | None  # unknown while the whole scenario is a link to a run that has not been read
     sample: Scenario | None  # the scenario with stand-ins, if they made it valid
     has_links: bool
+    variants: Sequence[str] | None = None  # the names of a waterway's variants, if the step lists them itself
 
 
-def check_step(step: StudyStep, earlier: Mapping[str, str | None], limits: Limits) -> Checked:
-    """`earlier` has the kind of each step before this one."""
+Earlier = Mapping[str, Checked]
+
+
+def check_step(step: StudyStep, earlier: Earlier, limits: Limits) -> Checked:
+    """`earlier` has the steps before this one."""
     kind = _kind_of(step, earlier)
     if kind is None:
         step.filled(lambda link, _: None)
@@ -55,10 +59,26 @@ def check_step(step: StudyStep, earlier: Mapping[str, str | None], limits: Limit
     certain = set.intersection(*(set(map(str, faults)) for _, faults in rounds))
     if certain:
         raise InputErrors([fault for fault in rounds[0][1] if str(fault) in certain])
-    return Checked(kind, next((sample for sample, _ in rounds if sample), None), bool(numbers | unknown | frozen))
+    has_links = bool(numbers | unknown | frozen)
+    return Checked(kind, next((sample for sample, _ in rounds if sample), None), has_links, _variant_names(step))
 
 
-def _kind_of(step: StudyStep, earlier: Mapping[str, str | None]) -> str | None:
+def _variant_names(step: StudyStep) -> list[str] | None:
+    variants = step.set.get("variants", step.scenario.get("variants"))
+    if not isinstance(variants, list) or any(path.startswith("variants.") for path in step.set):
+        return None
+    names = [variant.get("name") if isinstance(variant, dict) else None for variant in variants]
+    return [name for name in names if name] if all(isinstance(name, str) for name in names) else None
+
+
+def _check_variant(path: str, names: Sequence[str] | None) -> None:
+    if names is None or not path.startswith("variants."):
+        return
+    if not any(is_within(path, f"variants.{key}") for key in (*names, *range(len(names)))):
+        raise InputError(f"names no variant of that step; it has {', '.join(map(repr, names)) or 'none'}")
+
+
+def _kind_of(step: StudyStep, earlier: Earlier) -> str | None:
     def linked_kind(link: StudyLink, _: str) -> Any:
         if link.frozen:
             return link.frozen.value.get("kind") if isinstance(link.frozen.value, dict) else ""
@@ -80,25 +100,26 @@ def _kind_of(step: StudyStep, earlier: Mapping[str, str | None]) -> str | None:
     return str(kind)
 
 
-def _types_of(link: StudyLink, path: str, field: str, earlier: Mapping[str, str | None]) -> list[Any]:
+def _types_of(link: StudyLink, path: str, field: str, earlier: Earlier) -> list[Any]:
     """Empty where the source's kind is not known yet."""
     if link.from_step is None:
         return []
     if link.from_step not in earlier:
         names = ", ".join(map(repr, earlier)) or "none"
         raise InputError(f"no earlier step is called {link.from_step!r}; the earlier steps are: {names}", "from_step")
-    if (kind := earlier[link.from_step]) is None:
+    if (kind := earlier[link.from_step].kind) is None:
         return []
     with errors_under(field):
+        _check_variant(path, earlier[link.from_step].variants)
         return types_at(analysis_of(kind).result, path)
 
 
-def _check_link(link: StudyLink, earlier: Mapping[str, str | None], target_kind: str) -> bool:
+def _check_link(link: StudyLink, earlier: Earlier, target_kind: str) -> bool:
     """Whether it gives a number."""
     found = _types_of(link, link.path, "path", earlier)
     if not found:
         return link.needs_number()
-    source_kind = earlier[link.from_step or ""] or ""
+    source_kind = earlier[link.from_step or ""].kind or ""
     is_number = any(each in (int, float) for each in found)
     if link.needs_number() and not is_number and Any not in found:
         raise InputError("does not lead to a number, so it cannot be scaled, divided or converted", "path")

@@ -38,7 +38,7 @@ class StudyScenario(Scenario, Reference):
             with errors_under(f"steps.{index}"):
                 if step.name in found:
                     raise InputError(f"two steps are called {step.name!r}: rename one", "name")
-                found[step.name] = check_step(step, {name: each.kind for name, each in found.items()}, limits)
+                found[step.name] = check_step(step, found, limits)
         return list(found.values())
 
     def freeze(self, resolver: Resolver) -> None:

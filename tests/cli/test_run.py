@@ -6,7 +6,7 @@ import pytest
 
 from engine import examples
 from tests.deployment import small
-from tests.support import environment, leadline
+from tests.support import LEADLINE, environment, leadline
 
 
 @pytest.fixture
@@ -24,6 +24,13 @@ def test_run_finds_files_beside_the_scenario_and_writes_its_views(folder):
     assert "<svg" in (folder / "a.html").read_text()
     assert list((folder / "tables").glob("*.csv"))
     assert not (folder / "leadline-data").exists()
+
+
+def test_the_report_is_written_even_if_nobody_reads_the_summary(folder):
+    command = [*LEADLINE, "run", "case/a.json", "--report", "a.html"]
+    with subprocess.Popen(command, cwd=folder, env=environment(), stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert "<svg" in (folder / "a.html").read_text()
 
 
 def test_a_stored_scenario_runs_with_its_data_named_by_option(folder, self_contained):

@@ -113,6 +113,7 @@ SHARED = {"to_ship_year": {"ships": 5}}
         (tree(link(divided_by="legs.0.length_m")), "frequency.divided_by", "no ratio"),
         (tree(link("exposure.struck_per_yaer", **SHARED)), "frequency.path", "did you mean struck_per_year"),
         (tree(link("exposure.by_type.barge.struck_per_year", **SHARED)), "frequency.path", "no 'barge'"),
+        (tree(link("variants.Thrice.change.total.ratio")), "frequency.path", "it has 'Twice'"),
         (tree(link("exposure", **SHARED)), "frequency.path", "not lead to a number"),
         (tree(link(from_step="third")), "frequency.from_step", "no earlier step"),
         (tree(link(**SHARED), lifetime_years=-1), "lifetime_years", "greater than 0"),
@@ -152,7 +153,7 @@ def test_stand_ins_raise_no_fault_of_their_own():
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        (link("variants.Thrice.change.total.ratio"), "frequency.path: there is no 'Thrice'.*Twice"),
+        (link("legs.Sound.length_m"), r"frequency.path: there is no 'Sound'.*St\. Anne"),
         (link("variants.0.change.bend.ratio"), "null at"),
         (link(divided_by="per_year.bend"), "is zero"),
         (link(to_ship_year={"hours_in_area": 8000}), "more than all such ships together"),
