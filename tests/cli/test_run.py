@@ -71,3 +71,13 @@ def test_help_imports_no_heavy_library():
     done = subprocess.run(command, env=environment(), capture_output=True, text=True)
     assert "serve" in done.stdout
     assert [name for name in ("numpy", "pydantic", "sqlalchemy", "fastapi", "celery") if name in done.stderr] == []
+
+
+def test_a_whole_study_gives_the_same_bytes_whatever_the_threads_and_the_hash_seed():
+    scenario = json.dumps(examples.example("study-strait")).encode()
+
+    def result(threads):
+        variables = environment(threads=threads) | dict.fromkeys(("POLARS_MAX_THREADS", "PYTHONHASHSEED"), threads)
+        return subprocess.check_output([*LEADLINE, "run", "-", "--json"], input=scenario, env=variables)
+
+    assert result("1") == result("5")

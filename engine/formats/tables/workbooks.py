@@ -13,7 +13,7 @@ from engine.formats.tables.grid import HEADER_WITHIN, Cell, Grid, HeaderSearch, 
 from engine.limits import Limits
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,8})"[^>/]*>')
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s(?:[^>]*?\s)?r="([A-Za-z]+)(\d{1,99})"[^>]*(?<!/)>')
 _MOST_CELLS = 50_000_000
 
 
@@ -32,7 +32,9 @@ def read_workbook(raw: bytes, search: HeaderSearch, sheet: str | None, limits: L
                 for name in _candidates(workbook, sheet)
                 if (grid := _grid(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), search))
             }
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+    except InputError:
+        raise
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
         message = "the file is not a workbook that can be read: it may be damaged, an archive, or locked by a password"
         raise InputError(message, "table") from None
     if len(grids) > 1:
@@ -64,7 +66,7 @@ def _check_size(raw: bytes, limits: Limits) -> None:
             if "worksheets/" in name and name.endswith(".xml"):
                 columns, rows = set(), 0
                 for cell in _FILLED_CELL.finditer(archive.read(name)):
-                    columns.add(cell[1])
+                    columns.add(cell[1][:9].upper())
                     rows = max(rows, int(cell[2]))
                 last = max(columns, key=lambda letters: (len(letters), letters), default=b"A")
                 if rows * sum((letter - 64) * 26**place for place, letter in enumerate(last[::-1])) > _MOST_CELLS:
