@@ -15,6 +15,13 @@ from engine.formats.tables.numbers import both_readings, is_ambiguous, marks_for
 from engine.formats.tables.options import DateOrder, DecimalMark, TableOptions
 
 _ROWS_SEARCHED_FOR_A_MARK = 2000
+_LEAST_TOTAL = 20  # smaller sums are often equalled by chance
+
+
+def _ends_in_a_sum(numbers: FloatArray) -> bool:
+    """Whether the last looks like a total that has no label, or one that is not recognised."""
+    parts = numbers[:-1][numbers[:-1] > 0].tolist()
+    return len(parts) > 2 and sum(parts) >= _LEAST_TOTAL and math.isclose(sum(parts), numbers[-1])
 
 
 class Table:
@@ -51,7 +58,13 @@ class Table:
             values = {cell: comma if math.isnan(point) else point for cell, (point, comma) in readings.items()}
         else:
             values = {cell: pair[mark == ","] for cell, pair in readings.items()}
-        return np.array([values[cell] for cell in cells], dtype=np.float64)
+        numbers = np.array([values[cell] for cell in cells], dtype=np.float64)
+        if _ends_in_a_sum(numbers):
+            last = f"{self._grid.noun} {self.lines[-1]}"
+            self._warn(
+                f"In column {column!r}, {last} is the sum of those above. It was counted: if it is a total, delete it."
+            )
+        return numbers
 
     def dates(self, column: str) -> NDArray[np.datetime64]:
         """To the second, and NaT where a cell is blank or no date."""

@@ -101,6 +101,12 @@ def test_what_is_no_number_is_nan_and_never_zero(read):
     assert table.rows(np.isnan(table.numbers("value"))) == "rows 2, 3, 4, 5, 6 and 5 more"
 
 
+def test_a_total_under_another_name_is_counted_with_a_warning(read):
+    table = read(CLEAN + "Carla,7,20\nWhole fleet,1352,\n")
+    assert len(table.numbers("crew")) == 4
+    assert "row 5 is the sum of those above" in table.warnings[0]
+
+
 def test_a_total_is_no_ship(read):
     table = read(CLEAN + "Total,1345,300.5\n")
     assert len(table) == 2
