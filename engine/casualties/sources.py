@@ -28,12 +28,11 @@ class Sources:
         self._chosen: dict[str, BoolArray] = {}
         self._export: Export | None = None
         self._fleet: Fleet | None = None
-        field = "fleet"
-        with errors_under(field):
-            if scenario.fleet:
+        if scenario.fleet:
+            with errors_under("fleet"):
                 self._fleet, self.warnings = read_fleet(scenario.fleet, context.stage(0, 0.3))
-            field = "records"
-            if scenario.records:
+        if scenario.records:
+            with errors_under("records"):
                 self._export = read_export(scenario.records, context.stage(0.3, 1))
         if self._export and scenario.records:
             self.warnings += self._export.warnings

@@ -81,7 +81,7 @@ def _check_variant(path: str, names: Sequence[str] | None) -> None:
 def _kind_of(step: StudyStep, earlier: Earlier) -> str | None:
     def linked_kind(link: StudyLink, _: str) -> Any:
         if link.frozen:
-            return link.frozen.value.get("kind") if isinstance(link.frozen.value, dict) else ""
+            return (link.frozen.value.get("kind") if isinstance(link.frozen.value, dict) else None) or ""
         found = _types_of(link, link.path, "path", earlier)
         if not found:
             return None

@@ -56,10 +56,11 @@ def _found(result: Any, path: str, field: str) -> tuple[Any, dict[str, Any], Seq
         value, way = follow(result, path)
     if value is None:
         raise InputError(f"the result has null at {path}, so there is nothing to pass on", field)
-    if result["kind"] == "study" and [key for key, _ in way[:3:2]] == ["steps", "result"] and len(way) > 3:
-        return value, way[3][1], way[3:]
-    if result["kind"] == "study" and not isinstance(value, dict | list) and "links" in (key for key, _ in way[2:3]):
-        raise InputError("is only the record of another link: name the figure in its step's result", field)
+    if result["kind"] == "study":
+        if len(way) < 3 or way[2][0] not in ("result", "scenario"):  # elsewhere a waterway's figure would go unnoticed
+            raise InputError("in a stored study, a path starts with steps.NAME.result or steps.NAME.scenario", field)
+        if way[2][0] == "result":
+            return value, way[2][1]["result"], way[3:]
     return value, result, way
 
 
@@ -85,7 +86,7 @@ def read(link: StudyLink, result: Any) -> LinkReading:
 def _hours_behind(waterway: dict[str, Any], way: Sequence[tuple[str, Any]]) -> float | None:
     """The exposure of the ships that a figure is about: those of its type if it has one, in its own variant."""
     keys = [key for key, _ in way]
-    if keys[0] == "variants" and len(keys) > 2:
+    if keys[:1] == ["variants"] and len(keys) > 2:
         waterway, keys = way[2][1], keys[2:]
     match keys:
         case ["exposure", "by_type", ship_type, *_] | ["ship_types", ship_type, *_]:

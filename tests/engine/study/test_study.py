@@ -185,6 +185,19 @@ def test_a_stored_waterway_needs_the_conversion_also_inside_a_study(waterway):
             prepare(from_run(path), Limits(), Stored(result))
 
 
+def test_a_stored_studys_headline_is_no_way_round_the_conversion():
+    with pytest.raises(InputError, match=r"starts with steps\.NAME\.result"):
+        prepare(from_run("steps.sea.headline.totals_per_year.total"), Limits(), Stored(run(study(WATERWAY))))
+
+
+def test_a_stored_scenario_can_be_a_step_and_a_result_cannot(waterway):
+    stored = Stored(run(study(WATERWAY)))
+    assert run(study({"from_run": RUN_ID, "path": "steps.sea.scenario"}), stored)["steps"]["sea"]["result"] == waterway
+    for path in ("steps.sea.result", "steps.sea.result.per_year"):
+        with pytest.raises(InputError, match=r"steps\.0\.scenario"):
+            prepare(study({"from_run": RUN_ID, "path": path}), Limits(), stored)
+
+
 def test_a_feed_in_a_step_is_frozen_and_the_links_beside_it_stay():
     document = study(WATERWAY, tree(link(**SHARED), prices={"oil_usd_per_t": {"feed": "oil"}}))
     ship = json.loads(prepare(document, Limits(), Stored(None)).content)["steps"][1]["scenario"]
