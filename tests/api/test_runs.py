@@ -109,7 +109,7 @@ def test_pages_list_each_run_once_newest_first(api):
     ("body", "field", "words"),
     [
         (b"", "", "not valid JSON"),
-        (b'{"kind": "gcaf",\n}', "", "line 2"),
+        (b'{"kind": "gcaf"\n"seed": 1}', "", "line 2"),
         (b"[]", "", "JSON object"),
         (b'{"kind": "gcfa"}', "kind", "gcaf"),
         (b'{"kind": ["gcaf"]}', "kind", "gcaf"),
