@@ -78,12 +78,12 @@ def _update_first(candidates: Select[int]) -> Update:
     return update(runs).where(runs.c.seq == first)
 
 
-def claim(database: Database, worker: Claimant, run_id: str | None = None) -> Claim | None:
-    """Take the given run, or else the next in turn, if it is queued and the worker has a slot for it."""
+def claim(database: Database, worker: Claimant) -> Claim | None:
+    """Take the queued run that is next in turn, if the worker has a slot for it."""
     token = uuid4().hex
     for candidates in _candidates(worker):
         row = database.row(
-            _update_first(candidates.where(runs.c.id == run_id) if run_id else candidates)
+            _update_first(candidates)
             .values(
                 status="running",
                 claim=token,

@@ -62,15 +62,15 @@ def _start_pool_process(**_: Any) -> None:
 
 @app.task(name=TASK, shared=False)
 def execute_run(run_id: str) -> None:
-    """Execute the announced run if it is still queued, then whatever is next in turn until nothing is.
+    """Execute whatever is next in turn until nothing is. The announced run need not be the first.
 
     So a batch needs only a few messages, and the order of work is the table's, not the broker's.
     """
     slot = _slot()
     _busy.set()
     try:
-        _work_on(slot, run_id)
-        while _work_on(slot, None):
+        log.debug("woken for run %s", run_id)
+        while _work_on_next(slot):
             pass
     except UNAVAILABLE as error:
         log.warning("cannot claim a run: %s", reason(error))
@@ -78,8 +78,8 @@ def execute_run(run_id: str) -> None:
         _busy.clear()
 
 
-def _work_on(slot: Slot, run_id: str | None) -> bool:
-    claim = None if slot.stopping.is_set() else lifecycle.claim(slot.database, slot.worker, run_id)
+def _work_on_next(slot: Slot) -> bool:
+    claim = None if slot.stopping.is_set() else lifecycle.claim(slot.database, slot.worker)
     if claim:
         with log_fields(run_id=claim.run_id, request_id=claim.request_id, kind=claim.kind):
             Attempt(slot, claim).run()

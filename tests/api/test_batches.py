@@ -52,7 +52,7 @@ def test_one_fault_refuses_the_whole_batch(self_contained, request_body, field):
 
 
 def test_cancelling_a_batch_keeps_its_results_and_then_it_can_be_deleted(api):
-    batch = api.submit({"scenarios": [small(), endless(), small()]}, "/v1/batches")
+    batch = api.submit({"scenarios": [small(), endless(), endless()]}, "/v1/batches")
     api.when(batch, lambda state: state["counts"]["succeeded"] and state["counts"]["running"])
     assert api.delete(batch["links"]["self"]).status_code == 409
     assert api.post(batch["links"]["cancel"]).json()["status"] == "cancelled"

@@ -39,7 +39,7 @@ def succeed(database, claim, result=b"1"):
 def test_of_many_deliveries_one_claims_the_run(database):
     run_id = add(database)
     with ThreadPoolExecutor(8) as pool:
-        claims = list(pool.map(lambda _: lifecycle.claim(database, ROOMY, run_id), range(8)))
+        claims = list(pool.map(lambda _: lifecycle.claim(database, ROOMY), range(8)))
     assert [claim.run_id for claim in claims if claim] == [run_id]
 
 
@@ -82,9 +82,9 @@ def test_single_runs_go_first_and_batches_take_turns(database):
 
 
 def test_the_spare_slot_takes_only_single_runs_not_known_to_be_long(database):
-    batch = add_batch(database, 2)
+    add_batch(database, 2)
     main = lifecycle.claim(database, WORKER)
-    assert lifecycle.claim(database, WORKER) is lifecycle.claim(database, WORKER, batch[1]) is None
+    assert lifecycle.claim(database, WORKER) is None
     single = add(database)
     spare = lifecycle.claim(database, WORKER)
     assert spare.run_id == single
@@ -122,8 +122,11 @@ def test_pruning_keeps_what_is_recent_unfinished_or_in_use(database):
     kept_dataset = dataset(b"kept")
     old, recent = add(database, using(dataset(b"old"))), add(database)
     queued, whole, part = add(database, using(kept_dataset)), add_batch(database, 2), add_batch(database, 2)
-    for run_id in (old, recent, *whole, part[0]):
-        succeed(database, lifecycle.claim(database, ROOMY, run_id))
+    for claim in list(iter(lambda: lifecycle.claim(database, ROOMY), None)):
+        if claim.run_id in (old, recent, *whole, part[0]):
+            succeed(database, claim)
+        else:
+            lifecycle.hand_back(database, claim)
     database.change(update(runs_table).where(runs_table.c.id.in_([old, *whole, part[0]])).values(finished_at=0))
     for table in ("batches", "datasets"):
         database.change(update(runs_table.metadata.tables[table]).values(created_at=0))
