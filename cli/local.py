@@ -12,10 +12,10 @@ from cli.terminal import print_summary, progress_display
 from engine.context import Context
 from engine.documents import canonical
 from engine.errors import InputError
-from engine.running import execute, prepare, result_bytes, versions
+from engine.running import Prepared, execute, prepare, result_bytes, versions
 from reports.spreadsheet import to_csv
 from reports.stored import load
-from reports.view import view_of
+from reports.view import View, view_of
 from store.feeds import fetch_feed
 from store.settings import Settings, load_settings
 
@@ -55,34 +55,31 @@ def run_file(path: Path, data: Sequence[Path], outputs: Outputs) -> None:
             threads=settings.threads,
         )
         result_json = result_bytes(execute(prepared.content, context))
-    try:  # files first, since a reader such as `head` may close standard output early
-        if outputs.report or outputs.tables or outputs.geojson:
-            _write_files(prepared.content, result_json, outputs)
-    finally:
-        _print(prepared.content, result_json, as_json=outputs.as_json)
-
-
-def _print(scenario_json: bytes, result_json: bytes, *, as_json: bool) -> None:
-    if as_json:
+    if outputs == Outputs(True, None, None, None):
         sys.stdout.buffer.write(result_json)
         return
-    scenario, result = load(scenario_json, result_json)
-    print_summary(scenario.name, view_of(scenario, result), result.warnings)
-
-
-def _write_files(scenario_json: bytes, result_json: bytes, outputs: Outputs) -> None:
-    scenario, result = load(scenario_json, result_json)
+    scenario, result = load(prepared.content, result_json)
     view = view_of(scenario, result)
+    try:  # files first, since a reader such as `head` may close standard output early
+        _write_files(prepared, result_json, view, outputs)
+    finally:
+        if outputs.as_json:
+            sys.stdout.buffer.write(result_json)
+        else:
+            print_summary(scenario.name, view, result.warnings)
+
+
+def _write_files(prepared: Prepared, result_json: bytes, view: View, outputs: Outputs) -> None:
     if outputs.report:
         from reports.page import render
 
         gc.freeze()  # plots make much garbage, and each collection would go through all the libraries' objects
-        outputs.report.write_text(render(scenario_json, result_json, versions()), encoding="utf-8")
+        outputs.report.write_text(render(prepared.content, result_json, versions()), encoding="utf-8")
     if outputs.tables:
         outputs.tables.mkdir(parents=True, exist_ok=True)
         for table in view.tables():
             (outputs.tables / f"{table.name}.csv").write_bytes(to_csv(table.columns, table.rows))
     if outputs.geojson:
         if view.geojson is None:
-            raise InputError(f"this {scenario.kind} result has no map to write to {outputs.geojson}")
+            raise InputError(f"this {prepared.kind} result has no map to write to {outputs.geojson}")
         outputs.geojson.write_bytes(canonical(view.geojson()))

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 from cli.child_worker import stop_with_parent
 from engine.errors import InputError
-from reports.wording import counted
+from engine.wording import counted
 from store import pruning, schema
 from store.database import UNAVAILABLE, Database, reason
 from store.settings import load_settings

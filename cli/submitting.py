@@ -12,8 +12,9 @@ from cli.scenario_files import LocalFiles
 from cli.terminal import printable, progress_display
 from engine.documents import canonical, sha256
 from engine.errors import InputError, InputErrors
+from engine.wording import counted
 from reports.spreadsheet import to_csv
-from reports.wording import cell_text, counted
+from reports.wording import cell_text
 from store.settings import load_settings
 
 Show = Callable[[float, str], None]

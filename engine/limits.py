@@ -1,5 +1,7 @@
 """How much work one scenario may ask for. The operator sets each as `LEADLINE_<NAME>`."""
 
+import sys
+
 from pydantic import BaseModel, PositiveInt, ValidationInfo
 
 from engine.errors import LimitError
@@ -19,6 +21,9 @@ class Limits(BaseModel):
         if amount > limit:
             message = f"{amount:,} {what} are more than the limit of {limit:,} (LEADLINE_{name.upper()})"
             raise LimitError(message, field)
+
+
+NO_LIMITS = Limits(**dict.fromkeys(Limits.model_fields, sys.maxsize))
 
 
 def limits_of(info: ValidationInfo) -> Limits:

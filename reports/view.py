@@ -48,9 +48,6 @@ class Section:
         for block in self.blocks:
             yield from block.contents() if isinstance(block, Section) else [block]
 
-    def tables(self) -> list[Table]:
-        return [block for block in self.contents() if isinstance(block, Table)]
-
 
 @dataclass(frozen=True)
 class View:
@@ -62,7 +59,7 @@ class View:
     geojson: Callable[[], dict[str, Any]] | None = None
 
     def tables(self) -> list[Table]:
-        return Section("", self.sections).tables()
+        return [block for block in Section("", self.sections).contents() if isinstance(block, Table)]
 
     def plots(self) -> list[Plot]:
         return [block for block in Section("", self.sections).contents() if isinstance(block, Plot)]

@@ -30,11 +30,6 @@ def percent(share: float) -> str:
     return "over 99.9%" if 0.9995 <= share < 1 else f"{number(100 * share)}%"
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """1 ship, 1,200 ships."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def shorten(text: str, length: int = 40) -> str:
     """A user's name on one line, cut to fit an axis or a box."""
     line = " ".join(text.split())

@@ -16,10 +16,11 @@ from engine.casualties.attribution_scenario import (
     UnknownAccidents,
 )
 from engine.casualties.record_table import Export, TableAccount, read_export
-from engine.casualties.records import ExcludedRecords, Records, plural, select_records
+from engine.casualties.records import ExcludedRecords, Records, select_records
 from engine.casualties.selection import TextArray, folded, matching, texts
 from engine.context import Context
 from engine.errors import InputError
+from engine.wording import counted
 
 UNKNOWN = "unknown"
 _NO_TOLL, _NO_CLASS = "deaths unknown", "no class"
@@ -62,7 +63,7 @@ def evidence_in(source: CauseRecords, context: Context) -> Evidence:
     ]
     if (uncounted := chosen & ~records.counted).any():
         warnings.append(
-            f"The death count is wholly or partly unknown in {plural(int(uncounted.sum()), 'accident')} "
+            f"The death count is wholly or partly unknown in {counted(int(uncounted.sum()), 'accident')} "
             f"({records.where(uncounted)}). Only recorded deaths are attributed, so the true tolls may be higher."
         )
     by_class = {level: _unknown_accidents(records.take(unknown & (severity == level))) for level in classes}
@@ -93,7 +94,7 @@ def _by_toll(records: Records, source: CauseRecords) -> TextArray:
 def _toll_class(low: int, high: int) -> str:
     if low < high:
         return f"{low} to {high} deaths"
-    return plural(low, "death") if low else "no deaths"
+    return counted(low, "death") if low else "no deaths"
 
 
 def _unknown_accidents(records: Records) -> UnknownAccidents:

@@ -7,12 +7,13 @@ import numpy as np
 from engine.arrays import BoolArray, FloatArray
 from engine.casualties import cells
 from engine.casualties.exposure import Exposure, ship_years
-from engine.casualties.records import Records, plural
+from engine.casualties.records import Records
 from engine.casualties.selection import CasualtySelection, DayArray, Particulars, TextArray, apply_cuts, ship_cuts
 from engine.casualties.table_options import FleetList, as_list
 from engine.context import Context
 from engine.errors import InputError
 from engine.formats.tables import Table, read_table
+from engine.wording import counted
 
 _IN_SERVICE = {"", "-", "–", "n/a", "na", "null", "none", "in service", "active"}
 
@@ -51,7 +52,7 @@ class Fleet:
         return Exposure(float(years[chosen].sum()), persons, int(chosen.sum())), warnings
 
     def tally(self, mask: BoolArray) -> str:
-        return f"{plural(int(mask.sum()), 'ship')} ({self.table.rows(mask)})"
+        return f"{counted(int(mask.sum()), 'ship')} ({self.table.rows(mask)})"
 
     def join(self, records: Records, names: TextArray) -> tuple[Records, BoolArray, list[str]]:
         """The records with their ships' particulars from this list, and which of them concern a ship that is on it.

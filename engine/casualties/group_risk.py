@@ -9,7 +9,7 @@ from engine.arrays import BoolArray, FloatArray, IntArray
 from engine.casualties import fitting, judging, rates
 from engine.casualties.exposure import Exposure
 from engine.casualties.mixture import PowerLaw, mean_deaths, mixture_exceedance
-from engine.casualties.records import Records, plural
+from engine.casualties.records import Records
 from engine.casualties.statistics_result import (
     AccidentTally,
     BootstrapInterval,
@@ -22,6 +22,7 @@ from engine.casualties.statistics_result import (
 from engine.casualties.statistics_scenario import CasualtyGroup
 from engine.context import Context
 from engine.errors import InputError
+from engine.wording import counted
 
 # With fewer fatal accidents than this, the bootstrap interval misses the truth more often than its level says.
 _FEW_FATAL_ACCIDENTS = 100
@@ -80,7 +81,7 @@ def assess(
     return risk, data.warnings + _cautions(group, records, risk) + warnings
 
 
-def _tally(deaths: IntArray, counted: BoolArray, ship_years: float, confidence: float) -> AccidentTally:
+def _tally(deaths: IntArray, known: BoolArray, ship_years: float, confidence: float) -> AccidentTally:
     total = int(deaths.sum())
     lower, upper = rates.poisson_interval(total, confidence)
     least, most = rates.bootstrap_deaths_interval(deaths, confidence)
@@ -88,7 +89,7 @@ def _tally(deaths: IntArray, counted: BoolArray, ship_years: float, confidence: 
         accidents=len(deaths),
         fatal_accidents=int(np.count_nonzero(deaths)),
         fatalities=total,
-        accidents_with_unknown_fatalities=int(np.count_nonzero(~counted)),
+        accidents_with_unknown_fatalities=int(np.count_nonzero(~known)),
         pll=DeathRate(
             mean=total / ship_years,
             lower=float(lower) / ship_years,
@@ -147,7 +148,7 @@ def _mixture(
     if supported < group.subgroups:
         warnings.append(
             f"The fatal accidents ({counts[0]:,}) are too few, or too alike in size, for the "
-            f"{3 * group.subgroups} parameters of {plural(group.subgroups, 'subgroup')}, so the fit uses {subgroups}. "
+            f"{3 * group.subgroups} parameters of {counted(group.subgroups, 'subgroup')}, so the fit uses {subgroups}. "
             "F-N limits that follow it are rough."
         )
     if fit.laws[-1].n_max == n_limit > largest and not group.max_fatalities:
@@ -178,7 +179,7 @@ def _cautions(group: CasualtyGroup, records: Records, risk: GroupRisk) -> list[s
     warnings, largest = [], len(risk.fn)
     if unknown := risk.accidents_with_unknown_fatalities:
         warnings.append(
-            f"The death count is wholly or partly unknown in {unknown:,} of {plural(risk.accidents, 'accident')} "
+            f"The death count is wholly or partly unknown in {unknown:,} of {counted(risk.accidents, 'accident')} "
             f"({records.where(~records.counted)}). Only recorded deaths are summed, so the true risk may be higher."
         )
     if not risk.fatalities:

@@ -10,13 +10,14 @@ from engine.arrays import BoolArray, FloatArray, IntArray
 from engine.casualties import cells
 from engine.casualties.categories import OTHER, as_code, ihs_category
 from engine.casualties.positions import NOWHERE, read_pair, read_position
-from engine.casualties.records import MOST_DEATHS, ExcludedRecords, Records, listed, plural
+from engine.casualties.records import MOST_DEATHS, ExcludedRecords, Records, listed
 from engine.casualties.selection import TextArray, folded, matching, texts
 from engine.casualties.table_options import CasualtyColumns, CasualtyExclusion, CasualtyTable, as_list
 from engine.context import Context
 from engine.errors import InputError
 from engine.formats.tables import Table, read_table
 from engine.model import Model
+from engine.wording import counted
 
 # Figures that exports use for "not known", and that could pass for a toll.
 _SUSPECT_TOLLS = (999, 9999)
@@ -74,7 +75,7 @@ def read_export(source: CasualtyTable, context: Context, extra: Sequence[str] = 
     headings = [*columns.headings(), *extra, *(item.column for item in source.exclusions if item.column)]
     table = read_table(context.dataset(source.table), list(dict.fromkeys(headings)), source, context.limits)
     context.progress(0.5, "Reading the records")
-    deaths, counted = _deaths(table, source)
+    deaths, all_known = _deaths(table, source)
     words = cells.text_column(table, columns.category)
     categories, unrecognised = _categories(words, source)
     lon_lat, unplaced = _positions(table, columns, deaths > 0)
@@ -84,7 +85,7 @@ def read_export(source: CasualtyTable, context: Context, extra: Sequence[str] = 
         id=cells.text_column(table, columns.id),
         category=categories,
         deaths=deaths,
-        counted=counted,
+        counted=all_known,
         day=cells.day_column(table, columns.date),
         lon_lat=lon_lat,
         ships=cells.particulars(table, columns, _build_years(table, columns.build_year)),
@@ -104,7 +105,7 @@ def read_export(source: CasualtyTable, context: Context, extra: Sequence[str] = 
         warnings.append("The table of records has headings but no rows.")
     if (unrecognised := kept & unrecognised).any():
         warnings.append(
-            f"In {plural(int(unrecognised.sum()), 'record')}, the category names no IHS category, so it is {OTHER}: "
+            f"In {counted(int(unrecognised.sum()), 'record')}, the category names no IHS category, so it is {OTHER}: "
             f"{listed([word for word, _ in Counter(words[unrecognised]).most_common()])}. "
             'Map such words in records.categories, or keep them with "category_scheme": "own".'
         )

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from engine import wording
 from engine.arrays import BoolArray, FloatArray, IntArray
 from engine.casualties.categories import OTHER, as_code
 from engine.casualties.selection import (
@@ -94,8 +95,8 @@ class Records:
 
     def tally(self, mask: BoolArray) -> str:
         """Such as "2 records with 31 recorded deaths (rows 3, 7)"."""
-        deaths = plural(int(self.deaths[mask].sum()), "recorded death")
-        return f"{plural(int(mask.sum()), 'record')} with {deaths} ({self.where(mask)})"
+        deaths = wording.counted(int(self.deaths[mask].sum()), "recorded death")
+        return f"{wording.counted(int(mask.sum()), 'record')} with {deaths} ({self.where(mask)})"
 
     def excluded(self, mask: BoolArray, reason: str) -> ExcludedRecords:
         pairs = zip(self.id[mask], self.place[mask], strict=True)
@@ -103,14 +104,9 @@ class Records:
         return ExcludedRecords(reason=reason, accidents=len(names), fatalities=self.deaths[mask].sum(), records=names)
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(items: Sequence[Any], word: Callable[[Any], str] = lambda item: repr(str(item)[:60])) -> str:
-    """The first few items, and how many more there are."""
-    more = f" and {len(items) - _LISTED:,} more" if len(items) > _LISTED else ""
-    return ", ".join(map(word, items[:_LISTED])) + more
+    """The first few items, each quoted and cut short unless `word` says otherwise."""
+    return wording.listed(map(word, items), _LISTED)
 
 
 def inline_records(accidents: Sequence[CasualtyRecord]) -> tuple[Records, list[ExcludedRecords]]:

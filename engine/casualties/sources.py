@@ -11,10 +11,11 @@ from engine.casualties.exposure import Exposure
 from engine.casualties.fleet_list import Fleet, read_fleet
 from engine.casualties.group_risk import GroupData
 from engine.casualties.record_table import Export, TableAccount, read_export
-from engine.casualties.records import ExcludedRecords, Records, inline_records, plural, select_records
+from engine.casualties.records import ExcludedRecords, Records, inline_records, select_records
 from engine.casualties.statistics_scenario import CasualtyGroup, CasualtyStatisticsScenario
 from engine.context import Context
 from engine.errors import InputError, errors_under
+from engine.wording import counted
 
 _MOST_CATEGORIES = 500
 
@@ -85,7 +86,7 @@ class Sources:
         warnings = []
         for (first, one), (second, other) in combinations(self._chosen.items(), 2):
             if ((first, second) in pairs or (second, first) in pairs) and (shared := int((one & other).sum())):
-                both = f"{first} and {second} share {plural(shared, 'record')}"
+                both = f"{first} and {second} share {counted(shared, 'record')}"
                 warnings.append(f"{both}. The tests hold only for groups that share none.")
         return warnings
 

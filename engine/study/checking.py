@@ -16,7 +16,7 @@ from engine.model import Scenario
 from engine.registry import analysis_of
 from engine.running import read_scenario
 from engine.study.conversion import basis_of, check_basis, check_ratio, converted
-from engine.study.links import StudyLink, is_link
+from engine.study.links import StudyLink, is_link, replace_study_links
 from engine.study.paths import is_model, types_at
 from engine.study.steps import StudyStep, is_within, merged
 
@@ -91,7 +91,7 @@ def _kind_of(step: StudyStep, earlier: Earlier) -> str | None:
 
     if not is_link(step.scenario):
         kind = step.scenario.get("kind", "")
-    elif (kind := StudyStep(name=step.name, scenario=step.scenario).filled(linked_kind)[0]) is None:
+    elif (kind := replace_study_links(step.scenario, linked_kind, "scenario")) is None:
         return None
     if kind == "study":
         raise InputError("a step cannot be a study: list its steps here, or link to its stored run", "scenario.kind")

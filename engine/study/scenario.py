@@ -1,13 +1,12 @@
 """The `study` scenario."""
 
-import sys
 from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
 from engine.documents import put_at
 from engine.errors import InputError, errors_under
-from engine.limits import Limits, limits_of
+from engine.limits import NO_LIMITS, Limits, limits_of
 from engine.model import Reference, Resolver, Scenario, parts_of
 from engine.study.checking import Checked, check_step
 from engine.study.conversion import read
@@ -52,8 +51,8 @@ class StudyScenario(Scenario, Reference):
         for index, step in enumerate(self.steps):
             with errors_under(f"steps.{index}"):
                 step.scenario, step.set = step.filled(frozen)
-        unlimited = Limits(**dict.fromkeys(Limits.model_fields, sys.maxsize))  # the whole is validated again after this
-        for index, (step, checked) in enumerate(zip(self.steps, self._checked(unlimited), strict=True)):
+        # The whole is validated again after this, with the limits in force.
+        for index, (step, checked) in enumerate(zip(self.steps, self._checked(NO_LIMITS), strict=True)):
             with errors_under(f"steps.{index}"):
                 _freeze_references(step, checked.sample, resolver)
 

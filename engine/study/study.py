@@ -10,7 +10,7 @@ from engine.errors import InputError, errors_under
 from engine.registry import Analysis
 from engine.running import execute, prepare
 from engine.study.conversion import check_basis, conversion_warnings, converted, is_number, read
-from engine.study.links import LinkReading, StudyLink, is_link
+from engine.study.links import LinkReading, StudyLink
 from engine.study.results import StudyLinkUsed, StudyResult, StudyStepResult
 from engine.study.scenario import StudyScenario
 from engine.study.steps import StudyStep, merged
@@ -58,7 +58,7 @@ def _run_step(
         nonlocal kind
         reading = _reading(link, earlier)
         value, working = converted(link, reading)
-        if field == "scenario" and is_link(step.scenario):
+        if field == "scenario":
             kind = value["kind"]
         check_basis(link, reading.basis, kind)
         warnings.extend(conversion_warnings(link, reading))

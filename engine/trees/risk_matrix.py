@@ -10,7 +10,7 @@ from engine.context import Context
 from engine.errors import InputError
 from engine.model import Model, Name, Result, Scenario
 from engine.registry import Analysis
-from engine.trees.faults.logic import listed
+from engine.wording import listed
 
 FREQUENCY_INDICES = range(1, 8)
 SEVERITY_INDICES = range(1, 5)

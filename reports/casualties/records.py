@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from engine.casualties.record_table import TableAccount
 from engine.casualties.records import ExcludedRecords, listed
+from engine.wording import counted
 from reports.casualties.plots import category_label
 from reports.view import Section, Table
-from reports.wording import counted
 
 
 def records_sections(account: TableAccount | None, exclusions: Sequence[ExcludedRecords]) -> list[Section]:

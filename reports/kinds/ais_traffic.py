@@ -8,12 +8,13 @@ from engine.waterway.network import DIRECTIONS
 from engine.waterway.traffic.cautions import DROPPED, duration
 from engine.waterway.traffic.results import AisLane, AisTrafficResult
 from engine.waterway.traffic.scenario import AisTrafficScenario
+from engine.wording import counted
 from reports.maps import MAP_SIZE_IN
 from reports.view import Cell, Plot, Section, Table, View
 from reports.waterway import traffic_plots
 from reports.waterway.traffic_geojson import feature_collection
 from reports.waterway.words import ship_type_name
-from reports.wording import counted, number, percent, shorten
+from reports.wording import number, percent, shorten
 
 _MOST_PLOTTED_LEGS = 10
 _LEGS_A_PLOT = 4

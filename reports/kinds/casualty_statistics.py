@@ -5,10 +5,11 @@ from functools import partial
 
 from engine.casualties.statistics_result import CasualtyStatisticsResult, GroupComparison, GroupRisk
 from engine.casualties.statistics_scenario import CasualtyStatisticsScenario
+from engine.wording import counted
 from reports.casualties import plots, tables
 from reports.casualties.records import records_sections
 from reports.view import Plot, Section, View
-from reports.wording import counted, number, percent
+from reports.wording import number, percent
 
 _MOST_GROUPS_DRAWN = 4
 _MOST_COMPARISONS_DRAWN = 2

@@ -9,11 +9,12 @@ import numpy as np
 
 from engine.casualties.attribution_result import CauseAttributionResult, CausePosterior, CountPosterior
 from engine.casualties.attribution_scenario import CauseAttributionScenario
+from engine.wording import counted
 from reports import palette
 from reports.casualties.plots import category_label
 from reports.casualties.records import records_sections
 from reports.view import Cell, Plot, Section, Table, View
-from reports.wording import counted, number, percent, shorten
+from reports.wording import number, percent, shorten
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

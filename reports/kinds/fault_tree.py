@@ -9,11 +9,12 @@ from engine.trees.faults.approximation import NormalApproximation
 from engine.trees.faults.cut_sets import CutSet, MinimalCutSets
 from engine.trees.faults.importance import EventImportance
 from engine.trees.faults.monte_carlo import TopEventUncertainty
+from engine.wording import counted
 from reports import palette
 from reports.bars import bar_plot
 from reports.trees.fault_diagram import diagram_plots, outline_table, title_of
 from reports.view import Cell, Plot, Section, Table, View
-from reports.wording import counted, number, percent
+from reports.wording import number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,12 +10,13 @@ from engine.trees.human.close_quarters import CloseQuartersOutcome, CloseQuarter
 from engine.trees.human.library import FIRST_ROW, VIEWS
 from engine.trees.human.measures import HumanErrorTreeResult
 from engine.trees.human_reliability import HumanReliabilityResult, HumanReliabilityScenario
+from engine.wording import counted
 from reports import palette
 from reports.bars import bar_plot
 from reports.kinds.fault_tree import approximation_table, share_text
 from reports.trees.fault_diagram import diagram_plots, outline_table, title_of
 from reports.view import Cell, Plot, Section, Table, View
-from reports.wording import counted, number, percent
+from reports.wording import number, percent
 from reports.wrapping import on_one_line
 
 if TYPE_CHECKING:

@@ -10,6 +10,7 @@ from engine.subdivision.formulas import TableIndex
 from engine.subdivision.optimise_r import OptimiseRResult
 from engine.subdivision.search.outcome import BestIndex, IndexScore, SearchGeneration
 from engine.subdivision.search.scenario import Objective, OptimiseRScenario
+from engine.wording import counted
 from reports import palette
 from reports.subdivision.plots import legend_above
 from reports.subdivision.sections import (
@@ -20,7 +21,7 @@ from reports.subdivision.sections import (
     verdict_sentences,
 )
 from reports.view import Cell, Plot, Section, Table, View
-from reports.wording import counted, number, percent
+from reports.wording import number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

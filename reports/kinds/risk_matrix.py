@@ -15,10 +15,11 @@ from engine.trees.risk_matrix import (
     RiskMatrixResult,
     RiskMatrixScenario,
 )
+from engine.wording import counted
 from reports import palette
 from reports.bars import bar_plot
 from reports.view import Cell, Plot, Section, Table, View
-from reports.wording import counted, number, percent
+from reports.wording import number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,9 +9,10 @@ from engine.waterway.lateral import Mixture
 from engine.waterway.traffic.passages import cross_section
 from engine.waterway.traffic.results import AisCoverage, AisDensity, AisLane, AisLegTraffic
 from engine.waterway.traffic.scenario import AisLeg, AisTrafficScenario
+from engine.wording import counted
 from reports import palette
 from reports.maps import MapFrame, map_frame
-from reports.wording import counted, shorten
+from reports.wording import shorten
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

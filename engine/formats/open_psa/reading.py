@@ -6,7 +6,8 @@ from dataclasses import replace
 from engine.errors import errors_under
 from engine.formats.open_psa.elements import Element, root_of
 from engine.formats.open_psa.expressions import MOST_SHIFT, Expressions
-from engine.trees.faults.logic import MAX_NAME_LENGTH, Definitions, Written, listed
+from engine.trees.faults.logic import MAX_NAME_LENGTH, Definitions, Written
+from engine.wording import listed
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from engine.trees.events.results import EventTreeResult
 from engine.trees.events.risk import Risk
 from engine.trees.events.terms import Named, Product, Term, Unfolded
-from engine.trees.faults.logic import listed
+from engine.wording import listed
 
 
 def cautions(result: EventTreeResult, risks: Sequence[Risk]) -> Iterator[str]:

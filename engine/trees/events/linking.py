@@ -11,9 +11,10 @@ from engine.trees.events.terms import Fork, Term, Unfolded, term_of
 from engine.trees.faults.building import diagram_of
 from engine.trees.faults.circuit import circuit_of
 from engine.trees.faults.compiling import CompiledTree, compile_tree
-from engine.trees.faults.logic import Gate, Tree, listed
+from engine.trees.faults.logic import Gate, Tree
 from engine.trees.faults.model import FaultTreeModel
 from engine.uncertainty.inputs import mean_of
+from engine.wording import listed
 
 MAX_DEPENDENT_TREES = 6
 

@@ -9,8 +9,9 @@ from engine.trees.events.branches import REST, Continuation, EventTreeNode, Even
 from engine.trees.events.options import EventTreeOption
 from engine.trees.events.quantities import EventTreeFaultLink, EventTreeProduct, Quantity
 from engine.trees.events.terms import Arm, Draw, Ending, Fork, Measure, Named, Product, Start, Term, Top, Unfolded
-from engine.trees.faults.logic import listed, suggestion
+from engine.trees.faults.logic import suggestion
 from engine.uncertainty.distributions import BaseDistribution
+from engine.wording import listed
 
 if TYPE_CHECKING:
     from engine.trees.events.scenario import EventTreeScenario

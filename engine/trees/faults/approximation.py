@@ -9,8 +9,9 @@ from scipy import special
 
 from engine.context import Context
 from engine.model import Model
-from engine.trees.faults.logic import Gate, Tree, Value, listed
+from engine.trees.faults.logic import Gate, Tree, Value
 from engine.uncertainty.distributions import BaseDistribution, Empirical
+from engine.wording import listed
 
 # The approximation earns a remark where it is further than this share from the exact probability.
 CLOSE_ENOUGH = 0.05

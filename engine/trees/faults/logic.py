@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 from engine.errors import InputError, LimitError
 from engine.uncertainty.distributions import BaseDistribution
+from engine.wording import listed
 
 MAX_EVENTS = 10_000
 MAX_GATES = 20_000
@@ -104,12 +105,6 @@ def inputs_first(roots: Iterable[K], inputs_of: Callable[[K], Iterable[K]]) -> l
             else:
                 done[path.popitem()[0]] = None
     return list(done)
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    """A few names for a message."""
-    every = list(names)
-    return ", ".join(every[:most]) + (f" and {len(every) - most:,} more" if len(every) > most else "")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 from pydantic import field_validator
 
 from engine.model import Model, Name, Probability
-from engine.trees.faults.logic import Value, listed, suggestion
+from engine.trees.faults.logic import Value, suggestion
 from engine.uncertainty.distributions import TruncatedNormal
+from engine.wording import listed
 
 SOURCE = "M. Matoba (1998), Human Reliability in Grounding and Collision"
 

@@ -1,7 +1,8 @@
 """The warnings that a user should read before trusting the counts."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import partial
 from statistics import median
 
 import polars as pl
@@ -11,6 +12,9 @@ from engine.waterway.traffic.coverage import DAY_S, HOUR_S, Coverage
 from engine.waterway.traffic.fitting import LEAST_TO_FIT
 from engine.waterway.traffic.results import AisCoverage, AisData, AisLane, AisTrafficResult
 from engine.waterway.traffic.scenario import AisTrafficScenario
+from engine.wording import listed
+
+_some = partial(listed, most=10)
 
 DROPPED = {
     "malformed": "malformed",
@@ -166,7 +170,3 @@ def about_craft(result: AisTrafficResult) -> Iterator[str]:
             "Many fishing and pleasure craft carry no AIS, and one that gives no type is not recognised: "
             "their densities are lower bounds."
         )
-
-
-def _some(names: Sequence[str], most: int = 10) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
