@@ -10,16 +10,17 @@ _Made = TypeVar("_Made")
 
 
 def map_ahead(
-    work: Callable[[_Item], _Made], items: Iterable[_Item], threads: int, ahead: int = 0
+    work: Callable[[_Item], _Made], items: Iterable[_Item], threads: int, ahead: int = 0, *, in_turn: bool = False
 ) -> Generator[_Made, None, None]:
     """Like `map`, and in the same order, so that sums over the results do not depend on the number of threads.
 
     Only `ahead` items are started early, by default one for each thread. That bounds memory and the time to stop.
+    With `in_turn`, one thread takes all the items, so `work` may remember the earlier ones.
     """
     if threads == 1:
         yield from map(work, items)
         return
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(1 if in_turn else threads) as pool:
         running: deque[Future[_Made]] = deque()
         for item in items:
             running.append(pool.submit(work, item))

@@ -12,7 +12,7 @@ from engine.assumptions import assumed_paths, assumption_findings, note_findings
 from engine.context import Context
 from engine.documents import canonical, collector_paused, datasets_in
 from engine.errors import InputError, errors_under
-from engine.findings import UNGRADED, distinct
+from engine.findings import distinct
 from engine.limits import Limits
 from engine.model import Finding, Reference, Resolver, Result, Scenario, parts_of
 from engine.registry import analysis_of
@@ -66,7 +66,7 @@ def _given_findings(scenario: Scenario) -> list[Finding]:
 def analyse(scenario: Scenario, context: Context) -> Result:
     """Run a scenario, and put its notes and assumptions ahead of the analysis's own findings."""
     result = analysis_of(scenario.kind).run(scenario, context)
-    result.findings = distinct([*_given_findings(scenario), *result.findings, *UNGRADED.each("note", result.warnings)])
+    result.findings = distinct([*_given_findings(scenario), *result.findings])
     result.warnings = [finding.message for finding in result.findings]
     return result
 

@@ -45,10 +45,13 @@ def read_delimited(blocks: Iterator[bytes], options: AisOptions, log: Log, threa
         sound, malformed = _sound_lines(block, layout)
         return _cells(sound, layout) if sound else None, malformed
 
-    for cells, malformed in map_ahead(parse, chain([first[start:]], blocks), min(threads, MOST_THREADS)):
-        log.reject("malformed", malformed)
-        if cells is not None:
-            yield to_rows(cells, clock, log)
+    def tables() -> Iterator[pl.DataFrame]:
+        for cells, malformed in map_ahead(parse, chain([first[start:]], blocks), min(threads, MOST_THREADS)):
+            log.reject("malformed", malformed)
+            if cells is not None:
+                yield cells
+
+    yield from map_ahead(lambda cells: to_rows(cells, clock, log), tables(), threads, ahead=2, in_turn=True)
 
 
 def has_positions(head: bytes, options: AisOptions, log: Log) -> bool:

@@ -9,7 +9,7 @@ from engine.waterway.ais_traffic.capture.checks import about_capture, missed_amo
 from engine.waterway.ais_traffic.capture.measuring import capture_of
 from engine.waterway.ais_traffic.capture.shares import captured_parts
 from engine.waterway.ais_traffic.density import DensityGrid
-from engine.waterway.ais_traffic.passes.traffic import Traffic, spread
+from engine.waterway.ais_traffic.passes.traffic import Traffic, cut, spread
 from engine.waterway.ais_traffic.result import AisTrafficResult
 from engine.waterway.ais_traffic.scenario import AisTrafficScenario
 from engine.waterway.ais_traffic.tracks.coverage import DAY_S
@@ -60,5 +60,5 @@ def compare_candidates(result: AisTrafficResult, context: Context) -> list[Findi
 
 def fine_cells(grid: DensityGrid, traffic: Traffic, year_factor: float) -> list[tuple[int, int, int, float]]:
     steps = traffic.steps
-    points, step, share = spread(steps.start, steps.end, traffic.metres * steps.share / _POINTS)
-    return grid.quadtree(traffic.plane.positions(points), steps["metres"][step] * share / steps.share, year_factor)
+    step, along, share = cut(steps["metres"], traffic.metres * steps.share / _POINTS)
+    return grid.quadtree(steps.positions(step, along), steps["metres"][step] * share / steps.share, year_factor)

@@ -120,19 +120,23 @@ class DensityGrid:
     ) -> list[tuple[int, int, int, float]]:
         """The same distances as `AisDensity.fine_cells`."""
         x, y = (each - 1 for each in self._places(*positions.T))
-        left = (x >= 0) & (x < self._columns) & (y >= 0) & (y < self._rows)
-        most, cells = metres[left].sum() * _FINE_SHARE, []
+        inside = (x >= 0) & (x < self._columns) & (y >= 0) & (y < self._rows)
         levels = max(int(math.log2(self._cell[1] * DEGREE_M / _FINEST_M)), 0)
-        for level in range(levels + 1):
-            x, y, metres = x[left], y[left], metres[left]
-            keys, cell = np.unique((x * 2**level).astype(int) << 32 | (y * 2**level).astype(int), return_inverse=True)
-            sums = np.bincount(cell, metres)
-            split = (sums > most) & (level < levels)
-            columns, rows = np.divmod(keys[~split], 2**32)
-            density = sums[~split] / 1000 * year_factor / self._km2((rows + 0.5) / 2**level) * 4**level
+        x, y, metres = (x[inside] * 2**levels).astype(int), (y[inside] * 2**levels).astype(int), metres[inside]
+        most, cells = metres.sum() * _FINE_SHARE, []
+        cell = (x >> levels) * self._rows + (y >> levels)
+        for level, shift in enumerate(range(levels, -1, -1)):
+            sums, member = np.bincount(cell, metres), np.zeros(cell.max(initial=-1) + 1, int)
+            member[cell] = np.arange(len(cell))
+            split = (sums > most) & (shift > 0)
+            whole = (sums > 0) & ~split
+            columns, rows = x[member[whole]] >> shift, y[member[whole]] >> shift
+            density = sums[whole] / 1000 * year_factor / self._km2((rows + 0.5) / 2**level) * 4**level
             cells += [(level, *each) for each in zip(columns.tolist(), rows.tolist(), _rounded(density), strict=True)]
-            left = split[cell]
-        return cells
+            left = np.flatnonzero(split[cell])
+            x, y, metres = x[left], y[left], metres[left]
+            cell = 4 * (np.cumsum(split) - 1)[cell[left]] + 2 * (x >> shift - 1 & 1) + (y >> shift - 1 & 1)
+        return sorted(cells)
 
     def _places(self, lon: FloatArray, lat: FloatArray) -> tuple[FloatArray, FloatArray]:
         """In cells from the corner of the rim."""

@@ -90,7 +90,7 @@ def survey(scenario: AisTrafficScenario, listed: pl.DataFrame, context: Context)
         layout = None
         if scenario.propose_legs or box is None:
             seen = box_of_traffic(groups, spool.count)
-            layout = lay_out(scenario, traffic_of(sampler, ships), context.stage(_SAMPLED, _PROPOSED))
+            layout = lay_out(scenario, traffic_of(sampler, ships, context.threads), context.stage(_SAMPLED, _PROPOSED))
             box = box or (layout.traffic.box if layout.traffic and layout.network else seen)
             scenario = layout.scenario
             groups = _tracks(spool, scenario, context.stage(_PROPOSED, 1))
@@ -105,7 +105,7 @@ def survey(scenario: AisTrafficScenario, listed: pl.DataFrame, context: Context)
     if not found.positions:
         raise _nothing_usable(summary, not_selected)
     found.timeline = all_ships or found.timeline
-    return found, layout or lay_out(scenario, traffic_of(sampler, ships), context.stage(1, 1))
+    return found, layout or lay_out(scenario, traffic_of(sampler, ships, context.threads), context.stage(1, 1))
 
 
 def _feed_timeline(spool: Spool, summary: Summary, scenario: AisTrafficScenario, context: Context) -> Timeline | None:

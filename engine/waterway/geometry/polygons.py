@@ -36,7 +36,7 @@ def to_plane(geometries: Sequence[Polygonal], projection: LocalProjection) -> Pl
     rings = [ring for _, rings in polygons for ring in rings]
     polygon_of_ring = np.repeat(np.arange(len(polygons)), [len(rings) for _, rings in polygons])
     ring_of_vertex = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
-    lon_lat = np.array([vertex[:2] for ring in rings for vertex in ring], dtype=float)
+    lon_lat = np.column_stack([[vertex[axis] for ring in rings for vertex in ring] for axis in (0, 1)]).astype(float)
     is_near = rough_distance_m(lon_lat, projection.centre) < FAR_AWAY_M
     near = np.bincount(polygon_of_ring[ring_of_vertex], is_near) > 0
     points = np.clip(projection.to_plane(lon_lat), -1e10, 1e10)

@@ -18,7 +18,7 @@ from engine.waterway.ais_traffic.candidates.overlap import (
 )
 from engine.waterway.ais_traffic.passes.intervals import first_cover
 from engine.waterway.ais_traffic.passes.sampling import BERTH_M
-from engine.waterway.ais_traffic.passes.traffic import Plane, Points, Steps
+from engine.waterway.ais_traffic.passes.traffic import Plane, Points, Steps, pairs_of
 
 KINDS = ("head_on", "overtaking", "crossing")
 _PARALLEL = math.cos(math.radians(10))
@@ -79,11 +79,12 @@ class Encounters:
                 waiting = waiting[:, ~whole]
 
     def _boxes(self, steps: IntArray) -> np.ndarray:
+        """The diagonal of each step's bounding box, which is all that the index needs."""
         hulls = self._hulls.take(steps)
         middle, half_length = hulls.swept()
         east, north = np.abs(hulls.heading.real), np.abs(hulls.heading.imag)
         wide, high = half_length * east + hulls.half_beam * north, half_length * north + hulls.half_beam * east
-        return np.asarray(shapely.box(middle.real - wide, middle.imag - high, middle.real + wide, middle.imag + high))
+        return np.asarray(shapely.linestrings(pairs_of(middle[:, None] + np.outer(wide + 1j * high, [-1, 1]))))
 
     def _touching(self, first: IntArray, second: IntArray) -> IntArray:
         once = self._ship[first] < self._ship[second]

@@ -8,9 +8,11 @@ import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import FloatArray, IntArray
+from engine.prefetch import map_ahead
 from engine.waterway.ais_traffic.density import Box, box_around
 from engine.waterway.ais_traffic.passes.sampling import Sampler
 from engine.waterway.ais_traffic.ships.register import with_assumed_sizes
+from engine.waterway.ais_traffic.tracks.moves import wrapped
 from engine.waterway.geometry.positions import rough_distance_m
 from engine.waterway.geometry.projection import LocalProjection
 
@@ -52,10 +54,15 @@ class Steps:
     def __getitem__(self, column: str) -> np.ndarray:
         return self.table[column].to_numpy()
 
+    def positions(self, step: IntArray, along: FloatArray) -> FloatArray:
+        """The [lon, lat] at a share of each of these steps."""
+        east, north = wrapped(self["next_lon"] - self["lon"]), self["next_lat"] - self["lat"]
+        return np.column_stack([self["lon"][step] + along * east[step], self["lat"][step] + along * north[step]])
+
     @cached_property
     def bounds(self) -> IntArray:
         """The step at which each pass begins, and last the number of steps."""
-        return np.append(np.unique(self.table["draw"].rle_id().to_numpy(), return_index=True)[1], len(self))
+        return np.append(0, np.cumsum(self.table["draw"].rle().struct.field("len").to_numpy(), dtype=np.int64))
 
     @cached_property
     def pass_of(self) -> IntArray:
@@ -84,7 +91,7 @@ class Traffic:
         return box_around(self.positions, margin=0.05, outliers=0.002)
 
 
-def traffic_of(sampler: Sampler, ships: pl.DataFrame) -> Traffic | None:
+def traffic_of(sampler: Sampler, ships: pl.DataFrame, threads: int = 1) -> Traffic | None:
     """None if no ship made a step."""
     if not sampler.metres:
         return None
@@ -92,16 +99,16 @@ def traffic_of(sampler: Sampler, ships: pl.DataFrame) -> Traffic | None:
     sailing = ships.filter(pl.col("mmsi").is_in(pl.concat([table["mmsi"] for table in tables]).unique().implode()))
     hulls = with_assumed_sizes(sailing).select("mmsi", "type", "length_m", "beam_m")
     plane = Plane(_middle(tables[0]))
-    steps, passes = (
-        Steps(
+
+    def in_plane(table: pl.DataFrame) -> Steps:
+        return Steps(
             table.join(hulls, on="mmsi", how="left", maintain_order="left"),
             plane.points(table.select("lon", "lat").to_numpy()),
             plane.points(table.select("next_lon", "next_lat").to_numpy()),
             float(table["metres"].to_numpy().round().sum()) / sampler.metres,
         )
-        for table in tables
-    )
-    return Traffic(plane, sampler.metres, steps, passes)
+
+    return Traffic(plane, sampler.metres, *map_ahead(in_plane, tables, threads))
 
 
 def _middle(steps: pl.DataFrame) -> list[float]:
@@ -123,6 +130,12 @@ def numbered_parts(counts: IntArray) -> tuple[IntArray, IntArray]:
 
 def spread(start: Points, end: Points, spacing_m: float) -> tuple[Points, IntArray, FloatArray]:
     """Points along lines, the line of each point, and the share of that line for which it stands."""
-    counts = np.ceil(np.abs(end - start) / spacing_m).clip(1, 256).astype(np.int64)
+    line, along, share = cut(np.abs(end - start), spacing_m)
+    return start[line] + (end - start)[line] * along, line, share
+
+
+def cut(lengths_m: FloatArray, spacing_m: float) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Equal parts of lines: the line of each part, and its middle and its length as shares of that line."""
+    counts = np.ceil(lengths_m / spacing_m).clip(1, 256).astype(np.int64)
     line, number = numbered_parts(counts)
-    return start[line] + (end - start)[line] * (number + 0.5) / counts[line], line, 1 / counts[line]
+    return line, (number + 0.5) / counts[line], 1 / counts[line]

@@ -91,7 +91,7 @@ def _in_period(path: Path, settings: FileSettings, summary: Summary, context: Co
 
 def _in_window(pieces: Iterator[Reports], window: Window, summary: Summary) -> Iterator[Reports]:
     for batch in in_batches(pieces):
-        reports = batch.take(np.argsort(batch.key))
+        reports = batch.sorted()
         if len(located := reports.key[~np.isnan(reports.lon)]):
             summary.hearings.append(Hearing.of(located))
         kept, left_out = clipped(reports, window)

@@ -35,6 +35,10 @@ class Reports(NamedTuple):
     def take(self, which: NDArray[Any] | slice) -> "Reports":
         return Reports._make(column[which] for column in self)
 
+    def sorted(self) -> "Reports":
+        """By ship and time. A stable sort is the fastest, since most files are in order of time."""
+        return self.take(np.argsort(self.key, kind="stable"))
+
 
 def in_batches(pieces: Iterable[Reports]) -> Iterator[Reports]:
     """The same reports in large batches, none of them empty."""
@@ -113,7 +117,7 @@ class Spool:
         reports = _joined([_unpacked(*each) for each in stored])
         if len(self._left_out):
             reports = reports.take(~np.isin(reports.key >> 32, self._left_out))
-        return reports.take(np.argsort(reports.key))
+        return reports.sorted()
 
 
 def _joined(pieces: list[Reports]) -> Reports:

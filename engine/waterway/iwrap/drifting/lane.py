@@ -76,6 +76,10 @@ def extents(
 def share_before(steps: Records, course: Course, u: float, w: float) -> tuple[int, float]:
     """The step in which a point lies, and the distribution function there."""
     z, at, half = w * course.sin + u * course.cos, 0, STEPS // 2
+    if z < steps[1].z:  # most lines enter and leave at the lane's sides, and need no search
+        half = 0
+    elif z >= steps[STEPS - 1].z:
+        at, half = STEPS - 1, 0
     while half:
         at += half * (steps[at + half].z <= z)
         half //= 2

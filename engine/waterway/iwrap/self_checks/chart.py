@@ -56,7 +56,8 @@ def _polygons(found: Assessment) -> Iterator[Finding]:
         yield AREAS_ELSEWHERE.at_stake(max(len(polygons.far_away) / len(areas), CAUTION_SHARE), message, "areas")
     if len(polygons.shapes) and not found.layers.sheets:
         legs = shapely.multilinestrings([[line.start, line.end] for line in found.lines])
-        if (gap_km := shapely.distance(polygons.shapes, legs).min() / 1000) > 200:
+        if not any(shapely.dwithin(shape, legs, 200_000) for shape in polygons.shapes):
+            gap_km = shapely.distance(polygons.shapes, legs).min() / 1000
             message = f"The nearest area lies {gap_km:,.0f} km from the legs. Check that positions are [lon, lat]."
             yield AREAS_ELSEWHERE.serious(message, "areas")
 
