@@ -9,6 +9,7 @@ import shapely
 
 from engine.arrays import FloatArray
 from engine.context import Context
+from engine.documents import collector_paused
 from engine.waterway.chart.edges import Chart, chart_of
 from engine.waterway.chart.layers import Layers
 from engine.waterway.geometry import polygons
@@ -96,6 +97,7 @@ class Assessor:
             self._add_strikes(found, context.stage(0.1, 1))
         return found
 
+    @collector_paused()
     def _new_chart(self, scenario: IwrapScenario, context: Context) -> Chart:
         areas = scenario.areas + self._reader.read(scenario.area_layers).areas
         chart = chart_of(areas, polygons.to_plane([area.geometry for area in areas], self.projection), context)

@@ -7,6 +7,7 @@ import polars as pl
 
 from engine.arrays import FloatArray
 from engine.context import Context
+from engine.documents import collector_paused
 from engine.waterway.ais_traffic.candidates.contacts import KINDS, Contacts, Encounters
 from engine.waterway.ais_traffic.candidates.result import AisCandidates, AisHotSpot, AisTrackCandidates
 from engine.waterway.ais_traffic.passes.traffic import Plane, Traffic
@@ -35,6 +36,7 @@ def sampling_variance(
     return ((1 - pair_share) * pair_squares + (1 - pass_share) * (pass_squares - 2 * pair_squares)) / pair_share**2
 
 
+@collector_paused()
 def track_candidates(
     traffic: Traffic, covered_s: float, most_pairs: int, cell_m: float, context: Context
 ) -> tuple[AisCandidates, AisTrackCandidates]:
