@@ -11,7 +11,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from engine.documents import canonical, put_at
+from engine.documents import canonical, put_at, value_at
 from engine.errors import InputError, InputErrors, join_path
 from engine.model import Model, Name, Resolver
 from engine.running import Prepared, prepare
@@ -103,6 +103,8 @@ def _prepare_sweep(
                 put_at(document, path, value)
             except LookupError:
                 raise InputError("the scenario has no such place", f"sweep.{path}") from None
+        if lost := [path for path, value in combination.items() if not _holds(document, path, value)]:
+            raise InputError("names a place that another path also sets: sweep only one of them", f"sweep.{lost[0]}")
         try:
             prepared.append(prepare(document, settings, resolver))
         except InputError as error:
@@ -110,6 +112,12 @@ def _prepare_sweep(
             faults = [InputError(fault.message + where, fault.field) for fault in error.under("scenario").faults]
             raise InputErrors(faults) from None
     return prepared, combinations
+
+
+def _holds(document: Any, path: str, value: Any) -> bool:
+    with suppress(LookupError):
+        return value_at(document, path) is value
+    return False
 
 
 def _size(value: Any, path: str) -> int:

@@ -3,19 +3,33 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from difflib import get_close_matches
 from typing import Annotated
+from urllib.parse import parse_qsl
 
-from fastapi import Depends, Header, Query, Response
-from pydantic import StringConstraints
+from fastapi import Depends, Header, Query, Request, Response
+from pydantic import BeforeValidator, StringConstraints
 
 from api.polling import Prefer, current_state
 from api.resources import Batch, Run
 from api.service import Call, Caller
+from engine.errors import InputError
 from store.intake import Accepted, Submission
 from store.lookup import Search
 
 _Text = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 _MOST_LABELS = 20
+_NAMES = ("label", "name", "created_after", "created_before")
+
+
+def _written_out(time: object) -> object:
+    """Pydantic would read 2027 as seconds since 1970."""
+    if isinstance(time, str) and time[4:5] != "-":
+        raise ValueError("should be a date or a time, such as 2027-01-31 or 2027-01-31T08:00:00Z")
+    return time
+
+
+_Time = Annotated[datetime, BeforeValidator(_written_out)]
 
 _IdempotencyKey = Annotated[
     str | None,
@@ -47,6 +61,15 @@ class Post:
         return await current_state(call, lambda: read(call, accepted.id), self.prefer, 202, headers)
 
 
+def _check_query(request: Request) -> None:
+    """Unknown parameters are passed over, as in any query. A misspelt label or filter must not be."""
+    for name, value in parse_qsl(request.scope["query_string"].decode("latin-1"), encoding="latin-1"):
+        if name not in _NAMES and (close := get_close_matches(name.lower(), _NAMES, 1, 0.8)):
+            raise InputError(f"is not a known parameter: did you mean {close[0]}?", name)
+        if name in _NAMES and value.encode("latin-1").decode(errors="ignore").encode() != value.encode("latin-1"):
+            raise InputError("is not UTF-8", name)
+
+
 async def _post(
     call: Caller,
     key: _IdempotencyKey = None,
@@ -55,6 +78,7 @@ async def _post(
         list[_Text] | None, Query(max_length=_MOST_LABELS, description="Your own text to find it by. Repeat it.")
     ] = None,
 ) -> Post:
+    _check_query(call.request)
     labels = list(dict.fromkeys(label)) if label else None
     return Post(
         call, Submission(call.owner, call.settings, call.request.scope["request_id"], key, labels=labels), prefer
@@ -67,13 +91,15 @@ def _seconds(time: datetime | None) -> float | None:
 
 
 async def _search(
+    call: Caller,
     label: Annotated[
         list[_Text] | None, Query(max_length=_MOST_LABELS, description="Only those with all these labels.")
     ] = None,
     name: Annotated[_Text | None, Query(description="Only those with this text in their name.")] = None,
-    created_after: Annotated[datetime | None, Query(description="Only those accepted at or after this time.")] = None,
-    created_before: Annotated[datetime | None, Query(description="Only those accepted before this time.")] = None,
+    created_after: Annotated[_Time | None, Query(description="Only those accepted at or after this time.")] = None,
+    created_before: Annotated[_Time | None, Query(description="Only those accepted before this time.")] = None,
 ) -> Search:
+    _check_query(call.request)
     return Search(label or (), name, _seconds(created_after), _seconds(created_before))
 
 

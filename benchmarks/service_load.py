@@ -59,27 +59,26 @@ def memory_mb(service: Deployment) -> float:
 
 
 def beside(service: Deployment, poll: Callable[[], object], work: Callable[[], object]) -> tuple[float, float]:
-    """The p99 of the polls in milliseconds, and the most that the API's processes grew, while the work is done."""
-    before = most = memory_mb(service)
-    times = []
+    """The p99 of the polls in milliseconds, and the most memory that the API's processes had, during the work."""
+    most, times = 0.0, []
     with ThreadPoolExecutor(1) as pool:
         working = pool.submit(work)
         while not working.done() or len(times) < 100:
             times.append(1000 * best_time(poll, 1))
             most = max(most, memory_mb(service))
     working.result()
-    return statistics.quantiles(times, n=100, method="inclusive")[-1], most - before
+    return statistics.quantiles(times, n=100, method="inclusive")[-1], most
 
 
 def large_bodies(service: Deployment, ann: Api, bob: Api) -> None:
     run = bob.submit(small())
-    quiet, _ = beside(service, lambda: bob.now(run), lambda: time.sleep(5))
+    quiet, at_rest = beside(service, lambda: bob.now(run), lambda: time.sleep(5))
     show("p99 of another owner's polls, with nothing else going on", quiet, "ms")
     for label, path, body in bodies():
         replies = []
-        p99, growth = beside(service, lambda: bob.now(run), lambda: replies.append(ann.post(path, content=body)))  # noqa: B023
+        p99, most = beside(service, lambda: bob.now(run), lambda: replies.append(ann.post(path, content=body)))  # noqa: B023
         reply = replies[0]
-        show(f"{label}, {len(body) / 1e6:.0f} MB, HTTP {reply.status_code}: memory", growth, "MB", at_most=1000)
+        show(f"{label}, {len(body) / 1e6:.0f} MB, HTTP {reply.status_code}: memory", most - at_rest, "MB", at_most=1000)
         show(f"  p99 of the polls, over {reply.elapsed.total_seconds():.0f} s", p99, "ms", at_most=200)
         if reply.status_code == 202:
             ann.post(reply.json()["links"]["cancel"])

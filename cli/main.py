@@ -77,7 +77,9 @@ def submit(
         bool, typer.Option("--wait", help="Wait for the end. A folder's results go to its results/.")
     ] = False,
     out: Annotated[Path | None, typer.Option(help="Wait, and write the results into this folder.")] = None,
-    label: Annotated[str, typer.Option(help="Under a new label, files submitted before are run anew.")] = "",
+    label: Annotated[
+        list[str] | None, typer.Option(help="Under a new label, files submitted before are run anew. Repeat it.")
+    ] = None,
 ) -> None:
     """Send scenarios to a service. Repeating it makes no run twice.
 
@@ -87,7 +89,7 @@ def submit(
     from leadline._connection import Connection
 
     client = Connection(url, os.environ.get("LEADLINE_API_KEY"), retry_for_s=120)
-    raise typer.Exit(submitting.submit(paths, client, label, wait=wait, out=out))
+    raise typer.Exit(submitting.submit(paths, client, label or [], wait=wait, out=out))
 
 
 @app.command()

@@ -1,8 +1,10 @@
 """`leadline submit`: send scenario files to a service, and collect the results."""
 
+import json
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -52,29 +54,37 @@ class _Job:
         return self.state.get("serious_findings")
 
     @property
+    def deleted_runs(self) -> int:
+        """Of a batch that was submitted before."""
+        return int(self.state["size"] - sum(self.state["counts"].values())) if "counts" in self.state else 0
+
+    @property
     def error(self) -> str | None:
+        if self.deleted_runs:
+            return f"{counted(self.deleted_runs, 'run')} of this batch had been deleted: a new --label runs it anew"
         return self.refusal or (self.state.get("error") or {}).get("message")
 
 
-def submit(paths: Sequence[Path], client: Connection, label: str, *, wait: bool, out: Path | None) -> int:
-    """Gives the exit status: 2 if a file was refused, 1 if a run failed or was cancelled."""
+def submit(paths: Sequence[Path], client: Connection, labels: Sequence[str], *, wait: bool, out: Path | None) -> int:
+    """Gives the exit status: 2 if a file was refused, 1 if a run failed, or was cancelled or deleted."""
     client.get("/v1/runs?limit=1")  # a wrong URL or key is told before any file is read
     if wait and out is None and len(paths) == 1 and paths[0].is_dir():
         out = paths[0] / "results"
     files = Files()
     jobs = _read(paths, files)
     if out:
-        _prepare_folder(out, jobs)
+        _prepare_folder(out, jobs, files)
     with progress_display() as show:
         client.upload(files, show)
         for done, job in enumerate(jobs):
             show(done / len(jobs), f"submitted {done:,} of {len(jobs):,}")
-            _post(client, job, label)
+            _post(client, job, labels)
         if wait or out:
             _collect(client, [job for job in jobs if not job.refusal], out, show)
     _report(client, jobs, out)
     statuses = {job.status for job in jobs}
-    return 2 if "refused" in statuses else 1 if statuses & {"failed", "cancelled"} else 0
+    incomplete = statuses & {"failed", "cancelled"} or any(job.deleted_runs for job in jobs)
+    return 2 if "refused" in statuses else 1 if incomplete else 0
 
 
 def _read(paths: Sequence[Path], files: Files) -> list[_Job]:
@@ -99,24 +109,36 @@ def _scenario_files(folder: Path) -> list[Path]:
     return found
 
 
-def _prepare_folder(out: Path, jobs: Sequence[_Job]) -> None:
+def _prepare_folder(out: Path, jobs: Sequence[_Job], files: Files) -> None:
     if any(job.path.resolve().parent == out.resolve() for job in jobs):
         raise InputError(f"{out} holds the scenarios, which the results would replace: give another --out")
     for stem, count in Counter(job.path.stem for job in jobs).items():
         if count > 1:
             raise InputError(f"{count} files are called {stem}, and would share one result file: rename them")
+    results = [out / f"{job.path.stem}{suffix}" for job in jobs for suffix in (".json", ".table.csv")]
+    data = {path.resolve() for path in files.paths.values()}
+    for path in (*results, out / "summary.csv"):
+        if path.resolve() in data or _is_scenario(path):
+            raise InputError(f"{path} is a scenario or its data, which a result would replace: give another --out")
     out.mkdir(parents=True, exist_ok=True)
-    for job in jobs:  # what an earlier version of a file gave must not pass for its own
-        for suffix in (".json", ".table.csv"):
-            (out / f"{job.path.stem}{suffix}").unlink(missing_ok=True)
+    for path in results:  # what an earlier version of a file gave must not pass for its own
+        path.unlink(missing_ok=True)
 
 
-def _post(client: Connection, job: _Job, label: str) -> None:
+def _is_scenario(path: Path) -> bool:
+    """Or a batch. A result has a kind too, but also warnings."""
+    with suppress(OSError, ValueError, RecursionError):
+        document = json.loads(path.read_bytes())
+        return isinstance(document, dict) and ("kind" in document or is_batch(document)) and "warnings" not in document
+    return False
+
+
+def _post(client: Connection, job: _Job, labels: Sequence[str]) -> None:
     """The idempotency key stands for the file's name and content, so a repeat finds the same run."""
-    key = "submit-" + sha256(ascii([label, job.path.name]).encode() + canonical(job.document))
-    query = "?" + urlencode({"label": label}) if 0 < len(label) <= 200 and label.isprintable() else ""
+    key = "submit-" + sha256(ascii([*(labels or [""]), job.path.name]).encode() + canonical(job.document))
+    query = urlencode([("label", label) for label in labels if 0 < len(label) <= 200 and label.isprintable()])
     try:
-        reply = client.post(job.route + query, job.document, key)
+        reply = client.post(f"{job.route}?{query}".rstrip("?"), job.document, key)
     except leadline.InputError as error:
         job.refusal = str(error)
     else:

@@ -48,7 +48,10 @@ class Client:
             body["scenarios"] = [files.read(each) for each in scenarios]
         if sweep is not None:
             body |= files.read({"sweep": sweep})
-        runs = list(self._runs_of(self._finished("/v1/batches", body, files, idempotency_key)["id"]))
+        batch = self._finished("/v1/batches", body, files, idempotency_key)
+        runs = list(self._runs_of(batch["id"]))
+        if missing := batch["size"] - len(runs):
+            raise RunFailed(f"{missing:,} of {batch['size']:,} runs were deleted: run the batch anew", code="deleted")
         results = [self._result(run) if run["status"] == "succeeded" else None for run in runs]
         if None in results:
             at = results.index(None)

@@ -37,7 +37,11 @@ def runs_of(database: Database, batch: Record) -> Sequence[Record]:
 
 
 def runs_with_results(database: Database, batch: Record) -> Iterator[list[tuple[Record, bytes | None]]]:
-    """The runs in the order submitted, each with its result if it has one, a few megabytes at a time."""
+    """The runs in the order submitted, each with its result if it has one, a few megabytes at a time.
+
+    If runs are deleted meanwhile, it raises `Conflict`, so that a part is not taken for the whole.
+    """
+    left = sum(row.runs for row in by_status(database, batch))
     following = select_brief(runs).where(runs.c.batch_id == batch.id).order_by(runs.c.seq).limit(_RUNS_AT_A_TIME)
     last = -1
     while rows := database.rows(following.where(runs.c.seq > last)):
@@ -47,7 +51,9 @@ def runs_with_results(database: Database, batch: Record) -> Iterator[list[tuple[
         found = database.rows(select(documents.c.run_id, documents.c.result).where(documents.c.run_id.in_(ids)))
         results = {row.run_id: row.result for row in found}
         yield [(run, results.get(run.id)) for run in rows]
-        last = rows[-1].seq
+        last, left = rows[-1].seq, left - len(rows) + len(ids) - len(results)
+    if left:
+        raise Conflict(f"runs of batch {batch.id} were deleted while it was read")
 
 
 def failed_runs(database: Database, batch: Record) -> Sequence[Record]:
@@ -59,8 +65,8 @@ def failed_runs(database: Database, batch: Record) -> Sequence[Record]:
     raise Conflict(f"batch {batch.id} has no failed run")
 
 
-def cancel_batch(database: Database, batch: Record) -> None:
-    lifecycle.cancel(database, runs.c.batch_id == batch.id)
+def cancel_batch(database: Database, batch: Record) -> bool:
+    return lifecycle.cancel(database, runs.c.batch_id == batch.id)
 
 
 def _check_ended(database: Database, batch: Record) -> None:

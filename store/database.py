@@ -61,6 +61,7 @@ def refuses_writes(error: Exception) -> bool:
 
 
 def _configure_sqlite(connection: Any, _: Any) -> None:
+    connection.create_function("lower", 1, lambda text: text and text.lower())  # SQLite's own knows only A to Z
     for pragma in ("busy_timeout = 20000", "journal_mode = WAL", "foreign_keys = ON"):
         connection.execute(f"PRAGMA {pragma}")
 

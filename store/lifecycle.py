@@ -169,12 +169,13 @@ def _end(database: Database, held: Claim, status: Status, values: dict[str, Any]
     return bool(ended)
 
 
-def cancel(database: Database, which: ColumnElement[bool]) -> None:
-    """Cancel those of the chosen runs that have not ended. A worker learns of it when it next renews its lease."""
+def cancel(database: Database, which: ColumnElement[bool]) -> bool:
+    """Cancel the chosen runs that have not ended, if there are any. A worker learns of it when it renews its lease."""
     cancelling = update(runs).where(which, runs.c.status.in_(ACTIVE))
     with database.transaction() as connection:
-        ended = cancelling.values(**RELEASED, status="cancelled", finished_at=Now()).returning(*ENDED_COLUMNS)
-        after_ending(connection, database.settings, connection.execute(ended).all())
+        ending = cancelling.values(**RELEASED, status="cancelled", finished_at=Now()).returning(*ENDED_COLUMNS)
+        after_ending(connection, database.settings, ended := connection.execute(ending).all())
+    return bool(ended)
 
 
 def reclaim_lost(database: Database) -> tuple[str, Status] | None:

@@ -48,8 +48,8 @@ def result_of(database: Database, run: Record) -> bytes:
     return _document(database, run.id, "result")
 
 
-def cancel_run(database: Database, run: Record) -> None:
-    lifecycle.cancel(database, runs.c.id == run.id)
+def cancel_run(database: Database, run: Record) -> bool:
+    return lifecycle.cancel(database, runs.c.id == run.id)
 
 
 def check_ended(run: Record) -> None:

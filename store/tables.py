@@ -3,6 +3,8 @@
 Times are seconds since 1970 by the database's clock, so that machines whose clocks differ agree on a lease.
 """
 
+from typing import Any
+
 from sqlalchemy import (
     JSON,
     BigInteger,
@@ -29,6 +31,24 @@ metadata = MetaData(
 
 _Serial = BigInteger().with_variant(Integer, "sqlite")
 _Json = JSON(none_as_null=True)
+
+
+def _claimable() -> list[Column[Any]]:
+    """The columns of all work that a worker claims under a lease."""
+    return [
+        Column("status", Text, nullable=False),
+        Column("turn", Integer, nullable=False),  # an owner's work starts in the order of (turn, seq)
+        Column("progress", _Json),
+        Column("attempts", Integer, nullable=False, server_default="0"),
+        Column("lost_attempts", Integer, nullable=False, server_default="0"),
+        Column("worker", Text),
+        Column("claim", Text),
+        Column("lease_ends_at", Double),
+        Column("started_at", Double),
+        Column("claimed_at", Double, nullable=False, server_default="0"),  # unlike started_at, it outlasts the attempt
+        Column("not_before", Double, nullable=False, server_default="0"),  # after a worker could not go on with it
+    ]
+
 
 batches = Table(
     "batches",
@@ -59,17 +79,9 @@ runs = Table(
     Column("inputs", _Json),  # what sets this run apart from the others of its batch
     Column("rerun_of", Text),  # no foreign key: the original may be deleted
     Column("original_sha256", Text),
-    Column("status", Text, nullable=False),
-    Column("turn", Integer, nullable=False),  # an owner's runs start in the order of (turn, seq)
-    Column("progress", _Json),
-    Column("attempts", Integer, nullable=False, server_default="0"),
-    Column("lost_attempts", Integer, nullable=False, server_default="0"),
-    Column("worker", Text),
-    Column("claim", Text),
-    Column("lease_ends_at", Double),
+    *_claimable(),
     Column("announced_at", Double, nullable=False),
     Column("created_at", Double, nullable=False),
-    Column("started_at", Double),
     Column("finished_at", Double),
     Column("error", _Json),
     Column("headline", _Json),
@@ -79,8 +91,6 @@ runs = Table(
     Column("labels", _Json),
     Column("serious_findings", Integer),
     Column("stored_bytes", BigInteger, nullable=False, server_default="0"),  # scenario and result
-    Column("claimed_at", Double, nullable=False, server_default="0"),  # unlike started_at, it outlasts the attempt
-    Column("not_before", Double, nullable=False, server_default="0"),  # after a worker could not go on with it
     Index(None, "status", "owner", "turn", "seq"),
     Index(None, "owner", "claimed_at"),
     Index(None, "owner", "seq"),
@@ -90,7 +100,7 @@ runs = Table(
     Index(None, "batch_id", "status"),
 )
 
-# The columns from `status` on mean what they do in `runs`, except that a part ends as "done".
+# A part ends as "done".
 parts = Table(
     "parts",
     metadata,
@@ -104,18 +114,8 @@ parts = Table(
     Column("settings", Text, nullable=False),
     Column("field", Text, nullable=False),
     Column("stage", _Json),  # how the run shows the progress of the parts that it waits for
-    Column("status", Text, nullable=False),
-    Column("turn", Integer, nullable=False),
-    Column("progress", _Json),
-    Column("attempts", Integer, nullable=False, server_default="0"),
-    Column("lost_attempts", Integer, nullable=False, server_default="0"),
-    Column("worker", Text),
-    Column("claim", Text),
-    Column("lease_ends_at", Double),
-    Column("started_at", Double),
+    *_claimable(),
     Column("announced_at", Double, nullable=False, server_default="0"),
-    Column("claimed_at", Double, nullable=False, server_default="0"),
-    Column("not_before", Double, nullable=False, server_default="0"),
     Index(None, "run_id", "status"),
     Index(None, "status", "owner", "turn", "seq"),
     Index(None, "owner", "key"),

@@ -24,7 +24,7 @@ _REDIS_OPTIONS = {"socket_timeout": 3, "socket_connect_timeout": 3, "socket_keep
 _CERTIFICATE_CHECKS = ("required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE")
 UNTRUSTED = (
     "its TLS certificate is not trusted: add ?ssl_ca_certs=FILE to LEADLINE_BROKER_URL to name its authority, "
-    "or ?ssl_cert_reqs=none to check no certificate"
+    "use a host name that the certificate has, or add ?ssl_cert_reqs=none to check no certificate"
 )
 
 

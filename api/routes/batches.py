@@ -108,8 +108,8 @@ def get_batch_results(call: Caller, batch_id: str) -> Response:
 def cancel_batch(call: Caller, batch_id: str) -> Batch:
     """Cancel every run that has not ended. Results so far are kept."""
     row = _stored(call, batch_id)
-    batches.cancel_batch(call.database, row)
-    call.log("batch cancelled", batch_id=batch_id)
+    if batches.cancel_batch(call.database, row):
+        call.log("batch cancelled", batch_id=batch_id)
     return _shown(call, row)
 
 

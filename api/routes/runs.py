@@ -58,8 +58,8 @@ def list_runs(
 @router.post("/{run_id}/cancel", responses=problems(404))
 def cancel_run(call: Caller, run_id: str) -> Run:
     """Cancel the run. One that has already ended stays as it is."""
-    runs.cancel_run(call.database, runs.get_run(call.database, call.owner, run_id))
-    call.log("run cancelled", run_id=run_id)
+    if runs.cancel_run(call.database, runs.get_run(call.database, call.owner, run_id)):
+        call.log("run cancelled", run_id=run_id)
     return Run.of(runs.get_run(call.database, call.owner, run_id))
 
 

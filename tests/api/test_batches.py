@@ -5,7 +5,9 @@ from uuid import uuid4
 
 import pytest
 
-from tests.deployment import doubtful, endless, small
+from store import batches
+from store.errors import Conflict
+from tests.deployment import doubtful, endless, in_process, small
 
 
 def test_a_sweep_runs_every_combination_and_tabulates_it(api):
@@ -97,3 +99,22 @@ def test_a_batch_streams_its_results_retries_its_failures_and_stays_failed(api):
     api.delete(lines[1]["run"]["links"]["self"])
     assert (api.now(batch)["status"], api.now(batch)["counts"]["failed"]) == ("failed", 0)
     assert "no failed run" in api.post(batch["links"]["retry"]).json()["detail"]
+
+
+def test_a_download_breaks_off_if_its_batch_is_deleted_meanwhile(tmp_path, monkeypatch):
+    monkeypatch.setattr(batches, "_RUNS_AT_A_TIME", 1)
+    with in_process(tmp_path) as api:
+        batch = api.post("/v1/batches", json={"scenarios": [small(), small()]}).json()
+        api.post(batch["links"]["cancel"])
+        (row,) = api.database.rows(batches.batches.select())
+        download = batches.runs_with_results(api.database, row)
+        next(download)
+        api.delete(batch["links"]["self"])
+        with pytest.raises(Conflict, match="deleted"):
+            next(download)
+
+
+def test_two_paths_to_one_place_are_refused(tmp_path):
+    sweep = {"scenario": small(notes=["a"]), "sweep": {"notes.0": ["b", "c"], "notes.00": ["d"]}}
+    with in_process(tmp_path) as api:
+        assert api.post("/v1/batches", json=sweep).json()["errors"][0]["field"] == "sweep.notes.0"

@@ -51,6 +51,19 @@ def test_runs_and_batches_are_found_by_label_name_and_date(api):
     assert api.post("/v1/runs", params={"label": "a\0"}, json=small()).json()["errors"][0]["field"] == "label.0"
 
 
+def test_a_filter_or_label_that_would_be_misread_is_refused(api):
+    for query in ("created_after=2027", "created_before=20271219", "labels=a", "createdAfter=2027-01-01", "label=%E9"):
+        assert api.get(f"/v1/runs?{query}").json()["errors"][0]["field"] == query.split("=")[0]
+    assert api.post("/v1/runs?labels=a", json=small()).status_code == 422
+    assert api.get("/v1/runs?_=1&limit=5").json()["items"] == []
+
+
+def test_a_name_is_found_in_either_case_beyond_ascii(tmp_path):
+    with in_process(tmp_path) as api:
+        run = api.post("/v1/runs", json=small(name="ÅLAND")).json()
+        assert api.get("/v1/runs", params={"name": "åland"}).json()["items"] == [run]
+
+
 def test_a_read_only_key_reads_and_checks_and_changes_nothing(api, log):
     run = api.post("/v1/runs", json=small()).json()
     paths = api.get("/openapi.json").json()["paths"]
@@ -71,6 +84,7 @@ def test_every_change_is_logged_with_its_owner_and_id(api, log):
     for noun, route, body in (("run", "runs", small()), ("batch", "batches", {"scenarios": [small()]})):
         made = api.post(f"/v1/{route}", json=body).json()
         api.post(made["links"]["cancel"])
+        api.post(made["links"]["cancel"])  # this changes nothing
         api.delete(made["links"]["self"])
         expected += [(f"{noun} {verb}", made["id"]) for verb in ("accepted", "cancelled", "deleted")]
     dataset_id = api.post("/v1/datasets", content=b"a").json()["id"]

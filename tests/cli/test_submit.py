@@ -71,3 +71,25 @@ def test_results_never_replace_their_scenarios(tmp_path, self_contained):
 def test_no_service_is_one_clear_message(tmp_path):
     done = leadline("submit", tmp_path, "--url", f"http://127.0.0.1:{free_port()}")
     assert (done.returncode, "leadline serve" in done.stderr) == (2, True)
+
+
+def test_results_replace_no_scenario_and_no_data(tmp_path, self_contained):
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other" / "summary.csv").write_text("persons\n1000\n")
+    write(tmp_path, "a", small(fleet={"table": {"file": "other/summary.csv"}, "sum_columns": ["persons"]}))
+    for folder in (tmp_path, tmp_path / "other"):
+        write(folder, "b", small())
+    for file, kept in (("a.json", "summary.csv"), ("b.json", "b.json")):
+        before = (tmp_path / "other" / kept).read_text()
+        done = leadline("submit", file, "--out", "other", cwd=tmp_path, url=self_contained.url)
+        assert (done.returncode, kept in done.stderr, (tmp_path / "other" / kept).read_text()) == (2, True, before)
+
+
+def test_a_repeated_batch_that_has_lost_a_run_says_so(tmp_path, self_contained):
+    write(tmp_path, "sweep", {"scenario": small(), "sweep": {"seed": [1, 2]}})
+    arguments = ("submit", "sweep.json", "--wait", "--label", "lost", "--label", "a run")
+    assert leadline(*arguments, cwd=tmp_path, url=self_contained.url).returncode == 0
+    run, _ = self_contained.api.get("/v1/runs", params={"label": ["lost", "a run"]}).json()["items"]
+    self_contained.api.delete(run["links"]["self"])
+    done = leadline(*arguments, cwd=tmp_path, url=self_contained.url)
+    assert (done.returncode, "1 run of this batch had been deleted" in done.stdout) == (1, True)

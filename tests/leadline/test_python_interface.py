@@ -66,6 +66,13 @@ def test_a_sweep_comes_back_in_order(client):
     assert results[2].data["fleet"]["lives_saved"] == pytest.approx(2 * results[0].data["fleet"]["lives_saved"])
 
 
+def test_a_batch_that_has_lost_a_run_gives_no_shifted_list(client, self_contained):
+    first, _ = client.batch(small(), sweep={"seed": [1, 2]}, idempotency_key="lost")
+    self_contained.api.delete(f"/v1/runs/{first.run_id}")
+    with pytest.raises(leadline.RunFailed, match="1 of 2 runs were deleted"):
+        client.batch(small(), sweep={"seed": [1, 2]}, idempotency_key="lost")
+
+
 def test_a_failed_run_keeps_the_rest_of_its_batch(client, tmp_path):
     (tmp_path / "fleet.csv").write_text("crew\n1000\n")
     broken = small(fleet=FLEET | {"table": {"file": tmp_path / "fleet.csv"}})

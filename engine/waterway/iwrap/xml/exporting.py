@@ -21,5 +21,4 @@ def export_document(document: Any, context: Context, drift_directions: DriftDire
     assert isinstance(scenario, IwrapScenario)
     xml, warnings = write_iwrap(scenario, context, drift_directions)
     comment = "".join(f"  {_NOT_IN_A_COMMENT.sub(' ', warning)}\n" for warning in warnings)
-    declaration, _, body = xml.partition(b"\n")
-    return b"\n".join([declaration, f"<!-- Written by Leadline.\n{comment}-->".encode(), body]), warnings
+    return xml.replace(b"\n", f"\n<!-- Written by Leadline.\n{comment}-->\n".encode(), 1), warnings

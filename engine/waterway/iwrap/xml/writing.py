@@ -18,7 +18,7 @@ from engine.waterway.iwrap.streams import Stream, leg_lines, projection_of, stre
 from engine.waterway.iwrap.xml import vocabulary as words
 from engine.waterway.iwrap.xml.building import attributes, child, guid_of, parameters_of
 from engine.waterway.iwrap.xml.elements import Notes
-from engine.waterway.iwrap.xml.writing_areas import write_areas
+from engine.waterway.iwrap.xml.writing_areas import with_vertices, write_areas
 from engine.waterway.iwrap.xml.writing_lanes import is_by_class, write_aspects, write_traffic
 from engine.waterway.model.causation import ACCIDENTS, DRIFTING, WaterwayReduction
 from engine.waterway.model.drift_settings import WaterwayDrift
@@ -55,12 +55,13 @@ def write_iwrap(
         _write_leg(section["legs"], leg, [stream for stream in streams if stream.leg is leg])
     layers = layer_reader(scenario, projection, context).read(scenario.area_layers)
     warnings = [finding.message for finding in layers.findings]
-    write_areas(section["areas"], scenario.areas + layers.areas, projection, notes, context)
+    rings = write_areas(section["areas"], scenario.areas + layers.areas, projection, notes, context)
     _write_drift(section["drifting"], scenario.drift, drift_directions, notes)
     section["area_traffic"].attrib = attributes({"fishing_ship_intensity": 0, "pleassure_boat_intensity": 0})  # sic
     _write_settings(section["global_settings"], scenario, notes)
     indent(root)
-    return tostring(root, encoding="UTF-8", xml_declaration=True) + b"\n", notes.sentences() + warnings
+    xml = with_vertices(tostring(root, encoding="UTF-8", xml_declaration=True) + b"\n", rings)
+    return xml, notes.sentences() + warnings
 
 
 def _mean(value: float | BaseDistribution, field: str, notes: Notes) -> float:

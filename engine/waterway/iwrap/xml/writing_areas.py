@@ -1,5 +1,6 @@
 """Areas as IWRAP's polygons, each of which is a single ring."""
 
+import re
 from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
@@ -9,14 +10,20 @@ import shapely
 from engine.context import Context
 from engine.waterway.geometry.polygons import to_plane
 from engine.waterway.geometry.projection import LocalProjection
-from engine.waterway.iwrap.xml.building import child, guid_of
+from engine.waterway.iwrap.xml.building import attributes, child, guid_of
 from engine.waterway.iwrap.xml.elements import Notes
 from engine.waterway.model.areas import WaterwayArea
+
+Ring = tuple[int, int, list[list[float]]]  # its area's place, its own place in that area, and its vertices
+
+_VERTEX = '<item guid="{guid}" lat="{lat}" lon="{lon}" />'
 
 
 def write_areas(
     parent: Element, areas: Sequence[WaterwayArea], projection: LocalProjection, notes: Notes, context: Context
-) -> None:
+) -> list[Ring]:
+    """A million vertices as elements would take a gigabyte. So each ring gets a mark, for `with_vertices` to fill."""
+    marked: list[Ring] = []
     for index, area in enumerate(areas):
         context.checkpoint()
         rings = _rings(area, projection)
@@ -24,8 +31,21 @@ def write_areas(
             notes.add("Areas with holes or several parts are written as several polygons", repr(area.id))
         for number, ring in enumerate(rings):
             polygon = child(_area_element(parent, area, guid_of("area", index, number)), "polygon")
-            for place, (lon, lat, *_) in enumerate(ring[:-1] if ring[0] == ring[-1] and len(ring) > 3 else ring):
-                child(polygon, "item", guid=guid_of("vertex", index, number, place), lat=lat, lon=lon)
+            child(polygon, "ring", number=len(marked))
+            marked.append((index, number, ring[:-1] if ring[0] == ring[-1] and len(ring) > 3 else ring))
+    return marked
+
+
+def with_vertices(xml: bytes, rings: Sequence[Ring]) -> bytes:
+    def items(mark: re.Match[bytes]) -> bytes:
+        index, number, ring = rings[int(mark[2])]
+        values = (
+            attributes({"guid": guid_of("vertex", index, number, place), "lat": lat, "lon": lon})
+            for place, (lon, lat, *_) in enumerate(ring)
+        )
+        return b"".join(mark[1] + _VERTEX.format_map(each).encode() for each in values)
+
+    return re.sub(rb'(\n *)<ring number="(\d+)" />', items, xml)
 
 
 def _area_element(parent: Element, area: WaterwayArea, guid: str) -> Element:
