@@ -29,7 +29,7 @@ class Losses(NamedTuple):
     wandering: float  # for each factor e by which a lane off the centre line widens the spread of the offsets
     waypoint: float  # in pieces, for each passage: a busy lane should not be cut into short legs
     loose_end: float  # in legs, for each end past which the ships sail on with no leg
-    wide: float = 0.0  # for each factor e of width
+    wide: float = 0.0  # for each factor e of width, less the distance between the two directions
     cut: float = 0.0  # for each metre just outside the edges, which shows that the leg slices a wider lane
     aground: float = 5.0  # if its ship would meet land by keeping its offset along the whole leg
     tails: float = 10.0  # the same for the tails of the fitted lane, where no ship was seen
@@ -136,9 +136,10 @@ class Fitter:
         pieces, losses, length, count = self.pieces, self.losses, abs(end - start), len(widths)
         turn = length / (end - start)
         at = pieces.inside(start, end, float(widths[-1]))
-        cos = np.abs((pieces.heading[at] * turn).real)
-        aligned = cos >= min(_LEAST_COS, self._passage_cos)
-        at, cos = at[aligned], cos[aligned]
+        ahead = (pieces.heading[at] * turn).real
+        aligned = np.abs(ahead) >= min(_LEAST_COS, self._passage_cos)
+        at, ahead = at[aligned], ahead[aligned]
+        cos = np.abs(ahead)
         local, metres = (pieces.middle[at] - start) * turn, pieces.metres[at]
         along, offset = local.real, local.imag
         band = widths[:-1].searchsorted(2 * np.abs(offset))
@@ -166,13 +167,16 @@ class Fitter:
         empty_m = max(length - np.ptp(along) - pieces.spacing_m, 0) if len(at) else 0
         worth -= passages * (empty_m + losses.waypoint * pieces.spacing_m)
         if count > 1:
-            worth -= losses.wide * captured * np.log(widths / pieces.spacing_m)
+            sailed = np.maximum(widths - _between_ways(2 * band + (ahead > 0), metres, offset, count), widths / 3)
+            worth -= losses.wide * captured * np.log(sailed / pieces.spacing_m)
             worth[:-1] -= losses.cut * (captured[1:] - captured[:-1])
         if self.land is not None and crossing.any():
             seen, tails = self._aground(start, end, offset[crossing], band[crossing] <= np.arange(count)[:, None])
             worth -= length * passages * (losses.aground * seen + np.minimum(losses.tails * tails, _MOST_FOR_TAILS))
         best = int(np.where(enough, worth - losses.overlap * shared, -np.inf)[: max(count - 1, 1)].argmax())
         held = at[(band <= best) & (metres > 0)]
+        if least and not len(held):  # its passages are all too oblique to be captured
+            return None
         return TrialLeg(pieces, start, end, float(widths[best]), held, float(passages[best]), float(worth[best]))
 
     def _aground(self, start: complex, end: complex, offsets: FloatArray, within: BoolArray) -> FloatArray:
@@ -195,3 +199,15 @@ class Fitter:
             return np.zeros(len(offsets), bool)
         lines = np.array([start, end]) + offsets[:, None] * (1j * (end - start) / abs(end - start))
         return np.asarray(shapely.intersects(self.land, shapely.linestrings(pairs_of(lines))))
+
+
+def _between_ways(cell: IntArray, metres: FloatArray, offsets: FloatArray, widths: int) -> FloatArray:
+    """For each width, the distance between the two directions' mean offsets. It counts less if one has few ships.
+
+    `cell` is twice a piece's band, plus 1 if it sails forward.
+    """
+    flows, moments = (
+        np.bincount(cell, each, 2 * widths).reshape(-1, 2).cumsum(0) for each in (metres, metres * offsets)
+    )
+    apart = np.abs(moments[:, 0] * flows[:, 1] - moments[:, 1] * flows[:, 0])
+    return np.asarray(4 * apart / (flows.sum(axis=1) ** 2 + 1e-9))

@@ -8,6 +8,7 @@ import shapely
 from numpy.random import Generator
 
 from engine.waterway.ais_traffic.passes.traffic import Points, pairs_of
+from engine.waterway.ais_traffic.proposal.fitting import TrialLeg
 from engine.waterway.ais_traffic.proposal.graph import Graph, Link
 
 Trials = Iterator[Graph | None]
@@ -56,6 +57,9 @@ def joining(graph: Graph, node: int) -> Trials:
         if distance < reach:
             yield graph.merged(node, other)
             yield graph.merged(node, other, (point + graph.nodes[other]) / 2)
+        if len(theirs := graph.links_at[other]) == 1 and (corner := _meeting(leg, graph.legs[theirs[0]])) is not None:
+            if distance < reach and abs(corner - point) < leg.length_m / 2:
+                yield graph.merged(node, other, corner)
         if distance < 2 * reach and ((graph.nodes[other] - point) / ahead).real > 0:
             yield graph.changed((), [(node, other, None)])
     feet = [
@@ -73,6 +77,12 @@ def joining(graph: Graph, node: int) -> Trials:
                 if node < 0
                 else split.merged(node, graph.new_node())
             )
+
+
+def _meeting(first: TrialLeg, second: TrialLeg) -> complex | None:
+    """Where the lines of two legs meet."""
+    start, end = first.local(np.array([second.start, second.end])).imag.tolist()
+    return second.start + (second.end - second.start) * start / (start - end) if start != end else None
 
 
 def bending(graph: Graph, link: Link, rng: Generator) -> Trials:
@@ -99,6 +109,30 @@ def parting(graph: Graph, link: Link) -> Graph | None:
     aside = 1j * (leg.end - leg.start) / leg.length_m
     placed = dict(enumerate((end + aside * way for way in (port, starboard) for end in (leg.start, leg.end)), node))
     return graph.changed([link], [(at, at + 1, (port - starboard) / 2) for at in (node, node + 2)], placed)
+
+
+def uniting(graph: Graph, link: Link) -> Trials:
+    """A leg and another beside it become one between them, and take their neighbours along."""
+    leg = graph.legs[link]
+    for beside, other in graph.legs.items():
+        reach = min(2 * (leg.width_m + other.width_m), leg.length_m / 3)
+        for ends in (beside, beside[::-1]) if beside != link else ():
+            into = {node: own for node, own in zip(ends, link, strict=True) if node != own}
+            near = all(abs(graph.nodes[node] - graph.nodes[own]) < reach for node, own in into.items())
+            if near and min(*link, *ends) > 0 and not into.keys() & link:
+                links = list(dict.fromkeys(each for node in (*link, *ends) for each in graph.links_at[node]))
+                placed = {own: (graph.nodes[node] + graph.nodes[own]) / 2 for node, own in into.items()}
+                yield graph.changed(links, [(into.get(a, a), into.get(b, b), None) for a, b in links], placed)
+
+
+def absorbing(graph: Graph, link: Link) -> Trials:
+    """A leg on the fringe of a busier lane is taken out, and that lane's leg is widened."""
+    leg = graph.legs[link]
+    for beside, other in graph.legs.items():
+        ends, reach = other.local(np.array([leg.start, leg.end])), other.width_m
+        along = ends.real.min() > -reach and ends.real.max() < other.length_m + reach
+        if along and np.abs(ends.imag).max() < reach and 4 * leg.passages < other.passages:
+            yield graph.changed([link, beside], [(*beside, None)])
 
 
 def reaching(graph: Graph, node: int) -> Graph | None:

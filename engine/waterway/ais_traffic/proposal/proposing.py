@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 import shapely
@@ -14,9 +14,13 @@ from engine.waterway.ais_traffic.passes.sampling import BERTH_M
 from engine.waterway.ais_traffic.passes.traffic import Plane, Traffic, pairs_of
 from engine.waterway.ais_traffic.proposal.fitting import Fitter
 from engine.waterway.ais_traffic.proposal.graph import Graph, first_graph
+from engine.waterway.ais_traffic.proposal.harbours import RADIUS_IN_PIECES, harbours, passes_within
 from engine.waterway.ais_traffic.proposal.pieces import pieces_of
 from engine.waterway.ais_traffic.proposal.search import Search
 from engine.waterway.ais_traffic.scenario import AisTrafficScenario
+
+_HARBOUR_LEGS = 3
+_LEGS_FOR_EACH_HARBOUR = 12  # so that harbours take at most a quarter of the legs
 
 
 def proposed_network(
@@ -30,14 +34,33 @@ def proposed_network(
     nodes = {node: complex(traffic.plane.points(scenario.waypoints[name])) for name, node in own.items()}
     graph = first_graph(fitter, nodes, [(own[leg.start], own[leg.end], leg.width_m) for leg in scenario.legs])
     most = scenario.propose_legs.max_legs - len(scenario.legs) + len(graph.kept)
+    if not fitter.width_m and most - len(graph.kept) >= _LEGS_FOR_EACH_HARBOUR:
+        graph = _with_harbours(graph, most, scenario, traffic, context.stage(0, 0))
     if most > len(graph.kept):
         graph = Search(graph, most, stream(scenario.seed, "proposal"), context).run()
     return _named(graph, scenario, {node: name for name, node in own.items()}, traffic.plane)
 
 
+def _with_harbours(given: Graph, most: int, scenario: AisTrafficScenario, traffic: Traffic, context: Context) -> Graph:
+    """Each harbour gets a few legs from a search of its own, at a finer scale. They are then kept like the user's."""
+    pieces, land = given.fitter.pieces, given.fitter.land
+    radius, held = RADIUS_IN_PIECES * pieces.spacing_m, pieces.middle[given.cover > 0]
+    nodes, kept = dict(given.nodes), [(*link, leg.width_m) for link, leg in given.legs.items()]
+    free = (centre for centre in harbours(traffic, pieces, context) if not (np.abs(held - centre) < radius).any())
+    for centre in islice(free, (most - len(given.kept)) // _LEGS_FOR_EACH_HARBOUR):
+        if len(passes := passes_within(traffic.passes, centre, radius)):
+            fitter = Fitter(pieces_of(passes, land, None), None, scenario.max_angle_deg, land)
+            found = Search(first_graph(fitter, {}, []), _HARBOUR_LEGS, stream(scenario.seed, "harbour"), context).run()
+            number = dict(zip(found.links_at, count(-1 - len(nodes), -1)))
+            nodes |= {new: found.nodes[node] for node, new in number.items()}
+            kept += [(number[start], number[end], leg.width_m) for (start, end), leg in found.legs.items()]
+    return first_graph(given.fitter, nodes, kept)
+
+
 def _named(graph: Graph, scenario: AisTrafficScenario, names: dict[int, str], plane: Plane) -> AisNetwork:
-    """Legs are numbered from the busiest down, and run from south to north."""
-    links = sorted((link for link in graph.legs if link not in graph.kept), key=lambda link: -graph.legs[link].passages)
+    """Legs are numbered from the busiest down, and run from south to north. `names` are the user's waypoints."""
+    proposed = (link for link in graph.legs if not (link in graph.kept and link[0] in names))
+    links = sorted(proposed, key=lambda link: -graph.legs[link].passages)
     waypoints, legs = dict(scenario.waypoints), list(scenario.legs)
     free_names = _free_names("W", scenario.waypoints)
     for link, name in zip(links, _free_names("L", {leg.id for leg in legs}), strict=False):

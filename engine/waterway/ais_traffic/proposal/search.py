@@ -55,20 +55,38 @@ class Search:
 
     def _finish(self) -> None:
         """Legs of one width are left as they are: there, any such change would lose traffic at their edges."""
+        self.graph = _widened(self.graph)
+        for link in self._links("unite"):
+            self._tidy([*moves.uniting(self.graph, link), *moves.absorbing(self.graph, link)])
+        for node in list(self.graph.links_at):
+            if self.graph.loose.get(node):
+                loose = sum(self.graph.loose.values())
+                self._tidy(
+                    each for each in moves.joining(self.graph, node) if each and sum(each.loose.values()) < loose
+                )
         for node in [node for node in self.graph.links_at if node > 0]:
             if node in self.graph.links_at:
-                self._afford(moves.straightening(self.graph, node), node, 0.04)
+                self._afford(moves.straightening(self.graph, node), 0.04)
         for node in 2 * [node for node in self.graph.links_at if node > 0]:
-            self._afford(moves.aligning(self.graph, node), node, 0.005)
+            self._afford(moves.aligning(self.graph, node), 0.005)
             if len(self.graph.links_at[node]) == 1 and not self.graph.loose[node]:
-                self._afford(moves.reaching(self.graph, node), node, 0.05)
+                self._afford(moves.reaching(self.graph, node), 0.05)
         self.graph = _widened(self.graph)
 
-    def _afford(self, trial: Graph | None, node: int, share: float) -> None:
-        """Keep a change that makes the drawing truer, unless it costs more than a share of the legs' worth there."""
-        allowed = share * sum(self.graph.legs[link].worth for link in self.graph.links_at[node])
-        if trial and trial.profit(self._price) > self.graph.profit(self._price) - allowed:
-            self.graph = trial
+    def _tidy(self, trials: Iterable[Graph | None]) -> None:
+        if possible := [trial for trial in trials if trial and len(trial.legs) <= self._most]:
+            best = self._best(possible)
+            best = self._settled(best, _touched(self.graph, best))
+            for link in [link for link, leg in best.legs.items() if self.graph.legs.get(link) is not leg]:
+                best = self._best([best, best.changed([link])])
+            self._afford(self._settled(best, _touched(self.graph, best)), 0.05)
+
+    def _afford(self, trial: Graph | None, share: float) -> None:
+        """Keep a change that makes the drawing truer, unless it costs more than a share of the changed legs' worth."""
+        if trial:
+            changed = sum(leg.worth for link, leg in self.graph.legs.items() if trial.legs.get(link) is not leg)
+            if trial.profit(self._price) > self.graph.profit(self._price) - share * changed:
+                self.graph = trial
 
     def _round(self, most: float) -> None:
         scale = max(self._most / 40, 1)
