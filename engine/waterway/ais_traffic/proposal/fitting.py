@@ -36,7 +36,7 @@ class Losses(NamedTuple):
 
 
 OWN_WIDTHS = Losses(overlap=1.1, uneven=0.5, askew=0.3, wandering=0.3, waypoint=0.4, loose_end=0.7, wide=0.12, cut=1.2)
-ONE_WIDTH = Losses(overlap=1.1, uneven=0.3, askew=0.1, wandering=0.15, waypoint=0.0, loose_end=0.35)
+ONE_WIDTH = Losses(overlap=1.1, uneven=0.3, askew=0.05, wandering=0.05, waypoint=0.0, loose_end=0.3)
 _FINAL_WIDE = 0.04
 _MOST_FOR_TAILS = 0.6  # so that a narrow channel, whose banks always cut the tails, still gets a leg
 

@@ -57,8 +57,8 @@ def joining(graph: Graph, node: int) -> Trials:
         if distance < reach:
             yield graph.merged(node, other)
             yield graph.merged(node, other, (point + graph.nodes[other]) / 2)
-        if len(theirs := graph.links_at[other]) == 1 and (corner := _meeting(leg, graph.legs[theirs[0]])) is not None:
-            if distance < reach and abs(corner - point) < leg.length_m / 2:
+            corner = _meeting(leg, graph.legs[graph.links_at[other][0]])
+            if len(graph.links_at[other]) == 1 and abs(corner - point) < leg.length_m / 2:
                 yield graph.merged(node, other, corner)
         if distance < 2 * reach and ((graph.nodes[other] - point) / ahead).real > 0:
             yield graph.changed((), [(node, other, None)])
@@ -79,10 +79,10 @@ def joining(graph: Graph, node: int) -> Trials:
             )
 
 
-def _meeting(first: TrialLeg, second: TrialLeg) -> complex | None:
-    """Where the lines of two legs meet."""
+def _meeting(first: TrialLeg, second: TrialLeg) -> complex:
+    """Where the lines of two legs meet. Parallel ones do so far away."""
     start, end = first.local(np.array([second.start, second.end])).imag.tolist()
-    return second.start + (second.end - second.start) * start / (start - end) if start != end else None
+    return second.start + (second.end - second.start) * start / (start - end or 1e-9)
 
 
 def bending(graph: Graph, link: Link, rng: Generator) -> Trials:

@@ -50,7 +50,8 @@ def _with_harbours(given: Graph, most: int, scenario: AisTrafficScenario, traffi
     for centre in islice(free, (most - len(given.kept)) // _LEGS_FOR_EACH_HARBOUR):
         if len(passes := passes_within(traffic.passes, centre, radius)):
             fitter = Fitter(pieces_of(passes, land, None), None, scenario.max_angle_deg, land)
-            found = Search(first_graph(fitter, {}, []), _HARBOUR_LEGS, stream(scenario.seed, "harbour"), context).run()
+            rng = stream(scenario.seed, "harbour")
+            found = Search(first_graph(fitter, {}, []), _HARBOUR_LEGS, rng, context, effort=0.3).run()
             number = dict(zip(found.links_at, count(-1 - len(nodes), -1)))
             nodes |= {new: found.nodes[node] for node, new in number.items()}
             kept += [(number[start], number[end], leg.width_m) for (start, end), leg in found.legs.items()]

@@ -17,7 +17,7 @@ from engine.context import Context
 from engine.waterway.ais_traffic.proposal import moves
 from engine.waterway.ais_traffic.proposal.graph import Graph, Link
 
-_ROUNDS = 14
+_ROUNDS, _FILLING_ROUNDS = 14, 3
 _FIRST_PRICE, _LEAST_PRICE = 0.012, 0.001  # shares of all the distance sailed
 _PASSES_TRIED = 50
 _PATIENCE = 2
@@ -26,7 +26,8 @@ _PATIENCE = 2
 class Search:
     """`graph` is the best network so far."""
 
-    def __init__(self, graph: Graph, most_legs: int, rng: Generator, context: Context) -> None:
+    def __init__(self, graph: Graph, most_legs: int, rng: Generator, context: Context, effort: float = 1) -> None:
+        self._scale = effort * max(most_legs / 40, 1)
         self.graph, self._most, self._rng, self._context = graph, most_legs, rng, context
         self._total = float(graph.fitter.pieces.metres.sum())
         self._price = _FIRST_PRICE * self._total
@@ -45,8 +46,11 @@ class Search:
                 self._price * (0.45 if full < 0.3 else 0.6 if full < 0.6 else 0.8 if full < 1 else 1.15), least
             )
         self._trim()
-        self._price = max(0.6 * self._price, least)
-        self._round(self._most)
+        for _ in range(_FILLING_ROUNDS):
+            self._price = max(0.6 * self._price, least)
+            self._round(self._most)
+            if len(self.graph.legs) == self._most or self._price == least:
+                break
         for _ in range(5 if self.graph.fitter.width_m else 2):
             self.graph = self._settled(self.graph, self.graph.links_at)
         if not self.graph.fitter.width_m:
@@ -89,15 +93,14 @@ class Search:
                 self.graph = trial
 
     def _round(self, most: float) -> None:
-        scale = max(self._most / 40, 1)
-        for _ in range(round(_PASSES_TRIED * scale)):
+        for _ in range(round(_PASSES_TRIED * self._scale)):
             self._try([self._grown(self.graph, np.flatnonzero(self.graph.cover == 0))], most)
         for link in self._links("bend"):
             self._try(moves.bending(self.graph, link, self._rng), most)
         for link in self._links("part"):
             if parted := moves.parting(self.graph, link):
                 self._try([self._joined(self.graph, parted)], most)
-        for link in self._worst(round(3 * scale)):
+        for link in self._worst(round(3 * self._scale)):
             if self._is_fresh("rebuild", *link):
                 self._try([self._rebuilt(link)], most)
         for node in list(self.graph.links_at):

@@ -11,7 +11,7 @@ from scipy import special
 
 from engine.arrays import FloatArray
 from engine.waterway.iwrap.streams import Ships, Stream
-from engine.waterway.model.lateral import LateralNormal, Mixture
+from engine.waterway.model.lateral import LateralNormal, LateralPart, LateralUniform, Mixture
 from engine.waterway.model.ships import YEAR_S
 
 _FEW_WIDTHS, _MOST_WIDTHS = 8, 100
@@ -50,17 +50,41 @@ def time_gained(speed: FloatArray, speed_sd: FloatArray) -> FloatArray:
 
 
 def overlap_probability(first: Mixture, second: Mixture, half_beams: FloatArray, sign: int) -> FloatArray:
-    """P(|y₁ + sign · y₂| < b) for each b in `half_beams`: in closed form for normal parts, otherwise by quadrature."""
+    """P(|y₁ + sign · y₂| < b) for each b in `half_beams`: in closed form for normal and uniform parts."""
     widths, places = np.unique(half_beams, return_inverse=True)
-    normals = [[part for part in mixture.parts if isinstance(part, LateralNormal)] for mixture in (first, second)]
-    if normals == [first.parts, second.parts]:
-        mean = np.abs([a.mean + sign * b.mean for a in normals[0] for b in normals[1]])[:, None]
-        sd = np.array([math.hypot(a.sd, b.sd) for a in normals[0] for b in normals[1]])[:, None]
-        each = special.ndtr((widths - mean) / sd) - special.ndtr((-widths - mean) / sd)
+    if all(isinstance(part, LateralNormal | LateralUniform) for part in (*first.parts, *second.parts)):
+        own, other = (np.array([_shape(part) for part in mixture.parts]).T for mixture in (first, second))
+        mean, sd = np.abs(np.add.outer(own[0], sign * other[0])).ravel(), np.hypot.outer(own[1], other[1]).ravel()
+        halves = (extreme.outer(own[2], other[2]).ravel() for extreme in (np.maximum, np.minimum))
+        beyond = _tails(mean[:, None] + np.append(-widths, widths), sd, *halves)
+        each = np.maximum(beyond[:, : len(widths)] - beyond[:, len(widths) :], 0)
         shares = (np.outer(first.weights, second.weights).reshape(-1, 1) * each).sum(axis=0)
     else:
         shares = _overlaps(first, second, widths, sign)
     return np.asarray(shares[places].reshape(half_beams.shape))
+
+
+def _shape(part: LateralPart) -> tuple[float, float, float]:
+    """The mean, and either a normal's standard deviation or half of a uniform's range."""
+    if isinstance(part, LateralUniform):
+        return (part.low + part.high) / 2, 0.0, (part.high - part.low) / 2
+    assert isinstance(part, LateralNormal)
+    return part.mean, part.sd, 0.0
+
+
+def _tails(x: FloatArray, sd: FloatArray, wide: FloatArray, narrow: FloatArray) -> FloatArray:
+    """P(sum > x), with a row for each sum of two centred parts. A uniform part takes the mean over its range."""
+    tails, (s, h, k) = np.empty(x.shape), (each[:, None] for each in (sd, wide, narrow))
+    at = wide == 0  # two normals
+    tails[at] = special.ndtr(-x[at] / s[at])
+    at = (wide > 0) & (narrow == 0)  # a normal and a uniform, where ∫Φ = zΦ(z) + φ(z)
+    z = np.array([h[at] - x[at], -h[at] - x[at]]) / s[at]
+    upper, lower = z * special.ndtr(z) + np.exp(-z * z / 2) / math.sqrt(math.tau)
+    tails[at] = (upper - lower) * s[at] / (2 * h[at])
+    at = narrow > 0  # two uniforms
+    ramps = (a * b * np.maximum(a * h[at] + b * k[at] - x[at], 0) ** 2 for a in (1, -1) for b in (1, -1))
+    tails[at] = sum(ramps) / (8 * h[at] * k[at])
+    return tails
 
 
 def _overlaps(first: Mixture, second: Mixture, widths: FloatArray, sign: int) -> FloatArray:

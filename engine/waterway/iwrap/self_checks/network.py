@@ -18,10 +18,14 @@ TRAFFIC_UNBALANCED = Code("traffic_unbalanced", "More ships arrive at a waypoint
 ROUTES_ASSUMED = Code("routes_assumed", "The scenario does not say where ships go at a junction.")
 DEAD_END = Code("dead_end", "Ships that go on to no other leg count as missing a turn.")
 MOSTLY_BENDS = Code("mostly_bends", "Many of the collisions are at bends, whose number depends on how legs are drawn.")
+MOSTLY_MISSED_TURNS = Code(
+    "mostly_missed_turns", "Many of the accidents are missed turns, whose number depends on how legs are drawn."
+)
 ANGLE_CLAMPED = Code("angle_clamped", "Two legs meet at an angle outside the range of the crossing formula.")
 
 _BALANCE = 0.01
 _NOTABLE_SHARE = 0.05
+_MANY_TURNS = 5
 
 
 def network_findings(found: Assessment) -> Iterator[Finding]:
@@ -37,7 +41,7 @@ def network_findings(found: Assessment) -> Iterator[Finding]:
         yield from PART_UNUSED.each("note", listing(sentence, names), field)
     clamped = listing("The crossing formula holds from 10° to 170°, so these angles were clamped", found.clamped)
     yield from ANGLE_CLAMPED.each("note", clamped, "legs")
-    for check in (_balance, _assumed_routes, _dead_ends, _bends):
+    for check in (_balance, _assumed_routes, _dead_ends, _bends, _missed_turns):
         yield from check(found)
 
 
@@ -103,6 +107,20 @@ def _bends(found: Assessment) -> Iterator[Finding]:
             "With the theory's bend_omission_probability of 0.01 there would be a hundredth as many."
         )
         yield MOSTLY_BENDS.caution(message, "bend_omission_probability")
+
+
+def _missed_turns(found: Assessment) -> Iterator[Finding]:
+    going_on = {route.arriving for routes in found.routes.values() for route in routes}
+    missed = {stream: per_year for stream, per_year in found.missed_turns.items() if per_year and stream in going_on}
+    turns, per_year = len({stream.destination for stream in missed}), sum(missed.values())
+    if turns >= _MANY_TURNS and (part := share(per_year, total(found, "total"))) >= SERIOUS_SHARE:
+        message = (
+            f"{percent(part).capitalize()} of all accidents ({per_year:.2g} per year) are by ships that miss a turn, "
+            f"at {turns} waypoints. Each waypoint gives every ship another chance to do so, so the figure grows with "
+            "the number of legs. In narrow water, where ships are steered all the time, it can be far too high. "
+            "Compare it with the accident records, and set causation.missed_turn_grounding and position_check_s."
+        )
+        yield MOSTLY_MISSED_TURNS.caution(message, "causation")
 
 
 def _unbalanced(

@@ -148,3 +148,26 @@ def test_a_channel_that_ships_fill_from_bank_to_bank_gets_a_leg(tmp_path):
     areas = [{"id": "banks", "depth_m": 0, "geometry": json.loads(shapely.to_geojson(banks))}]
     result = proposed(tmp_path, northbound(20, offset_m=np.linspace(-110, 110, 20)), areas=areas)
     assert result["capture"]["captured_share"] > 0.9
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_a_fork_whose_two_directions_keep_apart_is_three_joined_legs(tmp_path, seed):
+    places = {"S": A, "J": B, "L": [4.87, 60.18], "R": [5.15, 60.17]}
+    offsets = np.random.default_rng(1).normal(400, 80, 20).tolist()
+    ways = [way for arm in "LR" for way in ([A, B, places[arm]], [places[arm], B, A])]
+    tracks = (sail(way, voyages(20, 219_000_000 + 500 * n, offset_m=offsets), 30) for n, way in enumerate(ways))
+    legs, _ = by_nearest(proposed(tmp_path, pl.concat(tracks), seed=seed)["network"], places, 300)
+    assert legs == [["J", "L"], ["J", "R"], ["J", "S"]]
+
+
+def test_a_harbour_with_few_of_the_miles_and_many_of_the_candidates_gets_a_leg(tmp_path):
+    """Boats use 1.5 km of a narrow entrance and then scatter, beside a one-way lane of 110 km."""
+    quay, mouth, rng = [5.3, 60.5], [5.273, 60.5], np.random.default_rng(1)
+    tracks = [sail([A, [5.0, 61.0]], voyages(80, offset_m=rng.normal(0, 500, 80).tolist()), 120)]
+    for n, way in enumerate([[quay, mouth], [mouth, quay]]):
+        boats = sail(way, voyages(15, 220_000_000 + 500 * n, SOG=5.0, offset_m=rng.normal(0, 15, 15).tolist()), 20)
+        at_quay = boats.sort("BaseDateTime").unique("MMSI", keep=("first", "last")[n])
+        tracks += [boats, at_quay.with_columns(pl.col("BaseDateTime") + pl.duration(minutes=10 * n - 5))]
+    result = proposed(tmp_path, pl.concat(tracks), propose_legs={"max_legs": 12}, max_step_pairs=10**6)
+    assert result["track_candidates"]["along_lanes"]["ratio"] == pytest.approx(1, abs=0.2)
+    assert result["track_candidates_per_year"]["head_on"] > 0.5 * result["track_candidates_per_year"]["total"]

@@ -1,9 +1,11 @@
 """Each fault of a model has its finding, with the share at stake, and a sound model has none."""
 
+from itertools import pairwise
+
 import pytest
 
 from tests.support import found, run
-from tests.waterways import SEA, box, lane, leg, normal, one_leg, ships, uniform, warned
+from tests.waterways import SEA, box, lane, leg, normal, one_leg, ships, towards, uniform, warned
 
 
 def two_way(start, end, **fields):
@@ -113,3 +115,12 @@ def test_lanes_that_are_well_apart_or_follow_each_other_do_not_overlap():
     places = {"A": (0, 0), "B": (0, 9000), "E": (0, 18_000), "C": (-800, 9000), "D": (-800, 0)}
     legs = [leg("A", "B", lane()), leg("B", "E", lane()), leg("C", "D", lane(ships(speed_sd_kn=1)))]
     assert "legs_overlap" not in found(run(SEA.model(places, legs)))
+
+
+@pytest.mark.parametrize(("legs", "warns"), [(2, False), (7, True)])
+def test_missed_turns_along_a_drawn_curve_are_a_caution(legs, warns):
+    arc = {str(step): towards(120 * step / legs, 3000) for step in range(legs + 1)}
+    chain = [leg(a, b, lane(lateral=[normal(0, 20)])) for a, b in pairwise(arc)]
+    shore = SEA.area("shore", box(-9000, -9000, 9000, 9000), [towards(a, 3200) for a in range(0, 360, 5)], depth_m=0)
+    result = run(SEA.model(arc, chain, areas=[shore], drift={"blackouts_per_year": 0}))
+    assert ("mostly_missed_turns" in found(result, "caution")) == warns
