@@ -8,7 +8,7 @@ from typing import Any
 
 import httpx
 
-from leadline._errors import InputError, ServiceError
+from leadline._errors import InputError, ServiceError, refusal
 from leadline._progress import Show
 from leadline._scenarios import Files
 
@@ -59,6 +59,8 @@ class Connection:
             with path.open("rb") as file:
                 return self._http.post("/v1/datasets", params={"name": path.name}, content=file)
 
+        if not path.stat().st_size:
+            raise refusal(f"{path} is empty")
         self._send(send)
 
     def wait(self, path: str, state: dict[str, Any], show: Show) -> dict[str, Any]:

@@ -73,6 +73,12 @@ def test_a_batch_that_has_lost_a_run_gives_no_shifted_list(client, self_containe
         client.batch(small(), sweep={"seed": [1, 2]}, idempotency_key="lost")
 
 
+def test_an_empty_file_is_named(client, tmp_path):
+    (tmp_path / "fleet.csv").touch()
+    with pytest.raises(leadline.InputError, match=r"fleet\.csv is empty"):
+        client.run(small(fleet=FLEET | {"table": {"file": tmp_path / "fleet.csv"}}))
+
+
 def test_a_failed_run_keeps_the_rest_of_its_batch(client, tmp_path):
     (tmp_path / "fleet.csv").write_text("crew\n1000\n")
     broken = small(fleet=FLEET | {"table": {"file": tmp_path / "fleet.csv"}})

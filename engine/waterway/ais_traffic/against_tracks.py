@@ -9,6 +9,7 @@ from engine.waterway.ais_traffic.capture.checks import about_capture, missed_amo
 from engine.waterway.ais_traffic.capture.measuring import capture_of
 from engine.waterway.ais_traffic.capture.shares import captured_parts
 from engine.waterway.ais_traffic.density import DensityGrid
+from engine.waterway.ais_traffic.passes.checks import about_unseen
 from engine.waterway.ais_traffic.passes.traffic import Traffic, cut, spread
 from engine.waterway.ais_traffic.result import AisTrafficResult
 from engine.waterway.ais_traffic.scenario import AisTrafficScenario
@@ -32,6 +33,7 @@ def add_capture(
     grid.add(grid.metres_at(traffic.plane.positions(points), missed.metres[part] * share))
     result.capture = capture_of(traffic, parts, result.legs, grid.result(result.coverage.year_factor))
     findings = list(about_capture(result.capture, missed_among_legs(parts, ends, widths), scenario))
+    findings += about_unseen(traffic, scenario, result.legs)
     if not scenario.rest_as_area_traffic:
         return findings, []
     return findings, rest_as_area_traffic(scenario, traffic, missed, ends, result.coverage.days * DAY_S)

@@ -43,7 +43,7 @@ def run(scenario: AisTrafficScenario, context: Context) -> AisTrafficResult:
     listed, list_warnings = listed_ships(scenario.ships, scenario.ship_list, context)
     found, layout = survey(scenario, listed, context.stage(0, _SURVEYED))
     scenario, traffic = layout.scenario, layout.traffic
-    measured = found.timeline.coverage(scenario.outage_s)
+    measured = (found.feed or found.timeline).coverage(scenario.outage_s)
     coverage = _coverage(measured, found, scenario.covered_days)
     result = AisTrafficResult(
         passages=0,
@@ -129,6 +129,7 @@ def _data(found: Survey) -> AisData:
 
 def _coverage(measured: Coverage, found: Survey, stated_days: float | None) -> AisCoverage:
     days = stated_days or measured.seconds / DAY_S
+    by_day = (found.feed or found.timeline).reports_by_day
     longest = np.argsort(-np.diff(measured.outages)[:, 0], kind="stable")[:_MOST_OUTAGES]
     return AisCoverage(
         start=_utc(measured.first),
@@ -138,7 +139,7 @@ def _coverage(measured: Coverage, found: Survey, stated_days: float | None) -> A
         year_factor=YEAR_S / DAY_S / days if days else 0.0,
         outage_s=measured.outage_s,
         outages=[AisOutage(start=_utc(a), end=_utc(b)) for a, b in measured.outages[np.sort(longest)].tolist()],
-        positions_by_day={_utc(day * DAY_S)[:10]: n for day, n in sorted(found.timeline.reports_by_day.items())},
+        positions_by_day={_utc(day * DAY_S)[:10]: n for day, n in sorted(by_day.items())},
         thin_spells=[
             AisThinSpell(
                 start=_utc(spell.first_day * DAY_S)[:10],

@@ -44,7 +44,8 @@ class Survey:
     areas: list[CraftArea]
     grid: DensityGrid
     not_selected: int
-    timeline: Timeline = field(default_factory=Timeline)
+    timeline: Timeline = field(default_factory=Timeline)  # of all ships in the window
+    feed: Timeline | None = None  # of the whole files, if they were clipped
     crossings: list[pl.DataFrame] = field(default_factory=list)
     positions: int = 0
     tracked_ships: int = 0
@@ -76,7 +77,7 @@ def survey(scenario: AisTrafficScenario, listed: pl.DataFrame, context: Context)
     """`listed` is the user's list of ships."""
     areas = craft_areas(scenario.craft_areas)
     region = Region(scenario.select.area) if scenario.select.area else None
-    sampler, box = Sampler(scenario.seed, region), _chosen_box(scenario, region)
+    sampler, box = Sampler(scenario, region), _chosen_box(scenario, region)
     with TemporaryFile(prefix="leadline-") as file:
         spool, summary = read(scenario, file, context.stage(0, _READ))
         log, not_selected = summary.log, summary.outside_period + summary.outside_window
@@ -84,7 +85,7 @@ def survey(scenario: AisTrafficScenario, listed: pl.DataFrame, context: Context)
             raise _nothing_usable(summary, not_selected)
         ships = known_ships(summary.votes.winners(), listed, scenario)
         log.dropped["not_a_ship"] += spool.leave_out(no_ships(ships))
-        all_ships = _feed_timeline(spool, summary, scenario, context.stage(_READ, _READ))
+        all_ships = _of_all_types(spool, scenario, context.stage(_READ, _READ))
         not_selected += spool.leave_out(_other_types(ships, scenario))
         groups = sampler.watch(_tracks(spool, scenario, context.stage(_READ, _SAMPLED)))
         layout = None
@@ -105,19 +106,19 @@ def survey(scenario: AisTrafficScenario, listed: pl.DataFrame, context: Context)
     if not found.positions:
         raise _nothing_usable(summary, not_selected)
     found.timeline = all_ships or found.timeline
+    if summary.hearings:
+        found.feed = Timeline()
+        found.feed.add(Hearing.merged(summary.hearings))
     return found, layout or lay_out(scenario, traffic_of(sampler, ships, context.threads), context.stage(1, 1))
 
 
-def _feed_timeline(spool: Spool, summary: Summary, scenario: AisTrafficScenario, context: Context) -> Timeline | None:
-    """That of all ships, if the tracks will be those of only some types or of one area."""
-    timeline = Timeline()
-    if summary.hearings:
-        timeline.add(Hearing.merged(summary.hearings))
-    elif scenario.select.ship_types:
-        for tracks in _tracks(spool, scenario, context):
-            _add_heard(timeline, tracks)
-    else:
+def _of_all_types(spool: Spool, scenario: AisTrafficScenario, context: Context) -> Timeline | None:
+    """The timeline of all ships, if the tracks will be those of only some types."""
+    if not scenario.select.ship_types:
         return None
+    timeline = Timeline()
+    for tracks in _tracks(spool, scenario, context):
+        _add_heard(timeline, tracks)
     return timeline
 
 

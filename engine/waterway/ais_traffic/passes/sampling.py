@@ -11,13 +11,16 @@ from numpy.typing import NDArray
 
 from engine.arrays import BoolArray, IntArray
 from engine.uncertainty.sampling import stream
+from engine.waterway.ais_traffic.legs.transits import sailed_gaps
 from engine.waterway.ais_traffic.passes.selection import Region
+from engine.waterway.ais_traffic.scenario import AisTrafficScenario
 from engine.waterway.ais_traffic.tracks.steps import Tracks
 from engine.waterway.model.ships import KNOT_M_S
 
 LEAST_STEP_KN, MOST_STEP_KN = 3.0, 60.0
 BERTH_M = 500.0
 MOST_STEPS = 400_000
+SLOW_KN = 1.5  # a moored ship's fixes seldom scatter faster
 _LONGEST_SILENT_CALL_S = 3_600
 
 Draws = NDArray[np.uint64]
@@ -51,11 +54,13 @@ class Lowest:
 class Sampler:
     """Whole passes for the work that follows ships, and single steps for sums over all the traffic."""
 
-    def __init__(self, seed: int, area: Region | None) -> None:
-        self._salt = stream(seed, "passes").integers(2**63, dtype=np.uint64)
-        self._area = area
+    def __init__(self, scenario: AisTrafficScenario, area: Region | None) -> None:
+        self._salt = stream(scenario.seed, "passes").integers(2**63, dtype=np.uint64)
+        self._area, self._limits = area, (scenario.max_gap_s, scenario.max_speed_kn)
         self.passes, self.steps = Lowest(MOST_STEPS), Lowest(MOST_STEPS)
         self.metres = 0  # whole metres, so that no order of adding changes the sum
+        self.slow_m = self.unheard_m = 0  # sailed in no step: at under 3 kn, and in gaps between reports
+        self.gaps = Lowest(MOST_STEPS)
 
     def watch(self, groups: Iterable[Tracks]) -> Iterator[Tracks]:
         """Sample the tracks as they go by."""
@@ -64,7 +69,16 @@ class Sampler:
             yield tracks
 
     def add(self, tracks: Tracks) -> None:
-        at = np.flatnonzero(self._is_step(tracks))
+        inside, one_knot = self._inside(tracks), KNOT_M_S * tracks.seconds
+        sailing = tracks.joined & inside & (tracks.metres >= SLOW_KN * one_knot)
+        is_slow = tracks.metres < LEAST_STEP_KN * one_knot
+        gaps = sailed_gaps(tracks, *self._limits)
+        gaps = gaps[inside[gaps]]
+        self.slow_m += int(tracks.metres[sailing & is_slow].round().sum())
+        self.unheard_m += int(tracks.metres[gaps].round().sum())
+        self.gaps.add(_rows(tracks, gaps, _scrambled(tracks.reports.key[gaps].astype(np.uint64))))
+
+        at = np.flatnonzero(sailing & ~is_slow & (tracks.metres <= MOST_STEP_KN * one_knot))
         self.metres += int(tracks.metres[at].round().sum())
         draws = _scrambled(tracks.reports.key[at].astype(np.uint64) ^ self._salt)
         drawn = np.flatnonzero(draws <= self.steps.limit)
@@ -82,13 +96,11 @@ class Sampler:
             )
         )
 
-    def _is_step(self, tracks: Tracks) -> BoolArray:
-        one_knot = KNOT_M_S * tracks.seconds
-        steps = tracks.joined & (tracks.metres >= LEAST_STEP_KN * one_knot) & (tracks.metres <= MOST_STEP_KN * one_knot)
-        if self._area is not None:
-            inside = self._area.holds(tracks.reports.lon, tracks.reports.lat)
-            steps &= inside[:-1] & inside[1:]
-        return np.asarray(steps)
+    def _inside(self, tracks: Tracks) -> BoolArray:
+        if self._area is None:
+            return np.ones(len(tracks.joined), bool)
+        inside = self._area.holds(tracks.reports.lon, tracks.reports.lat)
+        return np.asarray(inside[:-1] & inside[1:])
 
 
 def _rows(tracks: Tracks, at: IntArray, draws: Draws) -> pl.DataFrame:

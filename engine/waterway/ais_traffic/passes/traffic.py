@@ -77,6 +77,9 @@ class Traffic:
     metres: float  # sailed in all steps, sampled or not
     steps: Steps  # drawn one by one
     passes: Steps  # drawn as whole passes
+    slow_m: float  # sailed in no step, at 1.5 to 3 kn
+    unheard_m: float  # sailed in no step, between reports that are too far apart in time
+    gaps: Points  # a row with both ends of each such gap, or of a sample
 
     @cached_property
     def positions(self) -> FloatArray:
@@ -108,7 +111,9 @@ def traffic_of(sampler: Sampler, ships: pl.DataFrame, threads: int = 1) -> Traff
             float(table["metres"].to_numpy().round().sum()) / sampler.metres,
         )
 
-    return Traffic(plane, sampler.metres, *map_ahead(in_plane, tables, threads))
+    steps, passes = map_ahead(in_plane, tables, threads)
+    gaps = plane.points(sampler.gaps.rows().select("lon", "lat", "next_lon", "next_lat").to_numpy().reshape(-1, 2, 2))
+    return Traffic(plane, sampler.metres, steps, passes, sampler.slow_m, sampler.unheard_m, gaps)
 
 
 def _middle(steps: pl.DataFrame) -> list[float]:

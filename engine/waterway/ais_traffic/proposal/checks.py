@@ -29,10 +29,12 @@ def about_proposal(network: AisNetwork, traffic: Traffic | None) -> Iterator[Fin
             "propose_legs",
         )
     elif names := open_ends(network):
-        yield OPEN_ENDS.note(
+        yield OPEN_ENDS.at_stake(
+            len(names) / (2 * len(network.legs)),
             f"Most ships sail on past {listed(map(repr, names))}, where the legs end. The model follows them as ships "
             "that miss a turn. Raise max_legs, add a leg there, or list the waypoint under ends.",
             "propose_legs",
+            most="caution",
         )
 
 

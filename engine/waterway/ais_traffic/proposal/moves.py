@@ -1,7 +1,7 @@
 """The changes that are tried on a network. Each function gives some changed networks, or None where one fails."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import shapely
@@ -111,6 +111,18 @@ def parting(graph: Graph, link: Link) -> Graph | None:
     return graph.changed([link], [(at, at + 1, (port - starboard) / 2) for at in (node, node + 2)], placed)
 
 
+def gathering(graph: Graph, link: Link) -> Graph | None:
+    """Lanes that cross at a small angle share a leg. It shrinks to a junction, which takes the open ends beside it."""
+    leg, ends = graph.legs[link], [node for node, loose in graph.loose.items() if loose and node not in link]
+    beside = {own: [end for end in ends if abs(graph.nodes[end] - graph.nodes[own]) < leg.width_m] for own in link}
+    into = dict.fromkeys(chain(link, *beside.values()), link[0])
+    if len(into) == 2 or min(into) < 0 or any(len(beside[own]) + len(graph.links_at[own]) < 3 for own in link):
+        return None
+    links = list(dict.fromkeys(each for node in into for each in graph.links_at[node]))
+    added = [(into.get(a, a), into.get(b, b), graph.legs[a, b].width_m) for a, b in links]
+    return graph.changed(links, added, {link[0]: (leg.start + leg.end) / 2})
+
+
 def uniting(graph: Graph, link: Link) -> Trials:
     """A leg and another beside it become one between them, and take their neighbours along."""
     leg = graph.legs[link]
@@ -120,19 +132,23 @@ def uniting(graph: Graph, link: Link) -> Trials:
             into = {node: own for node, own in zip(ends, link, strict=True) if node != own}
             near = all(abs(graph.nodes[node] - graph.nodes[own]) < reach for node, own in into.items())
             if near and min(*link, *ends) > 0 and not into.keys() & link:
-                links = list(dict.fromkeys(each for node in (*link, *ends) for each in graph.links_at[node]))
                 placed = {own: (graph.nodes[node] + graph.nodes[own]) / 2 for node, own in into.items()}
+                links = list(dict.fromkeys(each for node in (*link, *ends) for each in graph.links_at[node]))
                 yield graph.changed(links, [(into.get(a, a), into.get(b, b), None) for a, b in links], placed)
 
 
-def absorbing(graph: Graph, link: Link) -> Trials:
-    """A leg on the fringe of a busier lane is taken out, and that lane's leg is widened."""
+def absorbing(graph: Graph, link: Link) -> Graph | None:
+    """A leg that lies on the fringe of much busier legs is taken out, and those are widened."""
     leg = graph.legs[link]
+    points, on_fringe, busier = np.linspace(leg.start, leg.end, 20), np.zeros(20, bool), []
     for beside, other in graph.legs.items():
-        ends, reach = other.local(np.array([leg.start, leg.end])), other.width_m
-        along = ends.real.min() > -reach and ends.real.max() < other.length_m + reach
-        if along and np.abs(ends.imag).max() < reach and 4 * leg.passages < other.passages:
-            yield graph.changed([link, beside], [(*beside, None)])
+        local = other.local(points)
+        near = (local.real > 0) & (local.real < other.length_m) & (np.abs(local.imag) < 0.75 * other.width_m)
+        parallel = np.ptp(local.imag) < _NEARLY_STRAIGHT * leg.length_m
+        if near.any() and parallel and 4 * leg.passages < other.passages:
+            on_fringe |= near
+            busier.append(beside)
+    return graph.changed([link, *busier], [(*each, None) for each in busier]) if on_fringe.mean() >= 0.7 else None
 
 
 def reaching(graph: Graph, node: int) -> Graph | None:

@@ -60,14 +60,16 @@ class Search:
     def _finish(self) -> None:
         """Legs of one width are left as they are: there, any such change would lose traffic at their edges."""
         self.graph = _widened(self.graph)
+        for link in self._links("absorb"):
+            self.graph = moves.absorbing(self.graph, link) or self.graph
         for link in self._links("unite"):
-            self._tidy([*moves.uniting(self.graph, link), *moves.absorbing(self.graph, link)])
+            self._tidy(moves.uniting(self.graph, link), 0.05)
+        for link in self._links("gather"):
+            self._tidy([moves.gathering(self.graph, link)], 0.2)
         for node in list(self.graph.links_at):
             if self.graph.loose.get(node):
-                loose = sum(self.graph.loose.values())
-                self._tidy(
-                    each for each in moves.joining(self.graph, node) if each and sum(each.loose.values()) < loose
-                )
+                loose, joined = sum(self.graph.loose.values()), moves.joining(self.graph, node)
+                self._tidy([each for each in joined if each and sum(each.loose.values()) < loose], 0.2)
         for node in [node for node in self.graph.links_at if node > 0]:
             if node in self.graph.links_at:
                 self._afford(moves.straightening(self.graph, node), 0.04)
@@ -77,13 +79,13 @@ class Search:
                 self._afford(moves.reaching(self.graph, node), 0.05)
         self.graph = _widened(self.graph)
 
-    def _tidy(self, trials: Iterable[Graph | None]) -> None:
+    def _tidy(self, trials: Iterable[Graph | None], share: float) -> None:
         if possible := [trial for trial in trials if trial and len(trial.legs) <= self._most]:
             best = self._best(possible)
             best = self._settled(best, _touched(self.graph, best))
             for link in [link for link, leg in best.legs.items() if self.graph.legs.get(link) is not leg]:
                 best = self._best([best, best.changed([link])])
-            self._afford(self._settled(best, _touched(self.graph, best)), 0.05)
+            self._afford(self._settled(best, _touched(self.graph, best)), share)
 
     def _afford(self, trial: Graph | None, share: float) -> None:
         """Keep a change that makes the drawing truer, unless it costs more than a share of the changed legs' worth."""

@@ -102,15 +102,17 @@ class Timeline:
         """Runs of days with under 40% of the usual rate of reports, which is the upper quartile of the days' rates.
 
         Two better days do not end a spell. As with an outage, 20 ships would have come into range during it.
+        `coverage` may be that of a wider area.
         """
-        days, reports = np.array(sorted(self.reports_by_day.items())).T
+        days = np.arange(coverage.first // DAY_S, coverage.last // DAY_S + 1)
+        reports = np.array([self.reports_by_day[day] for day in days.tolist()])
         edges = np.concatenate([[coverage.first], coverage.outages.ravel(), [coverage.last]])
         covered = np.append(0, np.cumsum(np.diff(edges) * (np.arange(len(edges) - 1) % 2 == 0)))
         seconds = np.interp((days + 1) * DAY_S, edges, covered) - np.interp(days * DAY_S, edges, covered)
         days, reports, seconds = (column[seconds > DAY_S / 2] for column in (days, reports, seconds))
-        if not len(days):
+        if not reports.any():
             return []
-        usual = np.quantile(reports / seconds, 0.75)
+        usual = np.quantile((reports / seconds)[reports > 0], 0.75)
         thin, spells = np.flatnonzero(reports < _THIN * usual * seconds), []
         for run in np.split(thin, 1 + np.flatnonzero(np.diff(thin) > 1 + _BRIDGED_DAYS)) if len(thin) else ():
             spell = slice(run[0], run[-1] + 1)

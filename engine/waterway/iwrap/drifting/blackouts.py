@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import reduce
 
 import numpy as np
 
@@ -88,23 +88,35 @@ class _LegDrift:
     def refined(self, bearing: str, coarser: _Estimate | None) -> _Estimate:
         level = coarser.level + 1 if coarser else 0
         turns = self._directions(bearing, level)
-        weight = self._drift.towards[bearing] / sum(self._drift.towards.values()) / len(turns)
+        weight = self._drift.towards[bearing] / sum(self._drift.towards.values())
         # The lines of neighbouring directions fill each other's gaps, so in a sector they are refined half as often.
         line_level = (level + 1) // 2 if len(turns) >= _MANY_DIRECTIONS * 2**level else level
-        sweep = partial(self._sweep.strikes, weight=weight, bands=_BANDS * 2**level, line_level=line_level)
+
+        def sweep(turn: tuple[float, float]) -> Strikes:
+            return self._sweep.strikes(turn[0], weight * turn[1], _BANDS * 2**level, line_level)
+
         strikes = reduce(_added, map_ahead(sweep, turns, min(self._context.threads, len(turns))))
         by_stretch = (self._weights[:, None] * strikes.shares).sum(axis=0)
         totals = np.bincount(self._chart.stretch_is_structure[strikes.stretch], by_stretch, 2).astype(float)
-        return _Estimate(level, strikes, totals, totals - coarser.totals if coarser else totals)
+        change = totals - coarser.totals if coarser else totals
+        if coarser and coarser.level and self._drift.sector_deg:  # two levels of directions can agree by chance
+            change = np.copysign(np.maximum(np.abs(change), np.abs(coarser.change) / 4), change)
+        return _Estimate(level, strikes, totals, change)
 
-    def _directions(self, bearing: str, level: int) -> list[float]:
-        """A bearing's directions of drift, in radians clockwise of the leg."""
+    def _directions(self, bearing: str, level: int) -> list[tuple[float, float]]:
+        """A bearing's directions of drift, in radians clockwise of the leg, and their shares.
+
+        The levels take turns at the midpoint and the trapezoid rule. The first alone never has the middle or the edge
+        of a sector, along which a row of structures hides itself, and its levels would agree on too high a figure.
+        """
         drift, line = self._drift, self._line
         # Within a sector, the bands that neighbouring directions sweep must overlap as far as most ships drift.
         step = min(max(math.degrees(line.length_m / self._curve.usual_reach_m), _LEAST_STEP_DEG), _MOST_STEP_DEG)
         count = max(math.ceil(drift.sector_deg / step) * 2**level, 1)
-        spread = (drift.sector_deg * ((number + 0.5) / count - 0.5) for number in range(count))
-        return [_slanted(math.radians(float(bearing) + aside - line.bearing_deg)) for aside in spread]
+        places = np.arange(count + 1.0) if level % 2 and drift.sector_deg else np.arange(count) + 0.5
+        shares = np.where(places % count, 1, 0.5) / count
+        turns = np.radians(float(bearing) + drift.sector_deg * (places / count - 0.5) - line.bearing_deg)
+        return list(zip(map(_slanted, turns.tolist()), shares.tolist(), strict=True))
 
     def by_stream(self, estimates: Sequence[_Estimate]) -> list[Strikes]:
         strikes = reduce(_added, (estimate.strikes for estimate in estimates))

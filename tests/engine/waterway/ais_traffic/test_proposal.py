@@ -171,3 +171,39 @@ def test_a_harbour_with_few_of_the_miles_and_many_of_the_candidates_gets_a_leg(t
     result = proposed(tmp_path, pl.concat(tracks), propose_legs={"max_legs": 12}, max_step_pairs=10**6)
     assert result["track_candidates"]["along_lanes"]["ratio"] == pytest.approx(1, abs=0.2)
     assert result["track_candidates_per_year"]["head_on"] > 0.5 * result["track_candidates_per_year"]["total"]
+
+
+def test_lanes_that_cross_at_a_small_angle_have_crossing_collisions(tmp_path):
+    ways = [way for ends in ([A, [5.07, 60.18]], [[5.07, 60.0], [5.0, 60.18]]) for way in (ends, ends[::-1])]
+    offsets = np.random.default_rng(1).normal(0, 150, (4, 40)).tolist()
+    tracks = (sail(way, voyages(40, 219_000_000 + 500 * n, offset_m=offsets[n]), 30) for n, way in enumerate(ways))
+    result = proposed(tmp_path, pl.concat(tracks))
+    assert "open_ends" not in found(result)
+    assert run(result["scenario"])["per_year"]["crossing"] > 0
+
+
+def slow_crossing():
+    return pl.concat([northbound(8), sail([[4.95, 60.05], [5.05, 60.05]], voyages(8, 220_000_000, SOG=2.5))])
+
+
+def hole():
+    return northbound(8).filter(~pl.col("LAT").is_between(60.03, 60.07))
+
+
+def winding():
+    return pl.concat(
+        [northbound(8), sail([[6 + n % 2 / 25, 60 + n / 50] for n in range(9)], voyages(8, 220_000_000), 500)]
+    )
+
+
+@pytest.mark.parametrize(
+    ("tracks", "codes"),
+    [
+        (slow_crossing, {"slow_traffic"}),
+        (hole, {"unheard_traffic"}),
+        (winding, {"cut_corners"}),
+        (lambda: northbound(8), set()),
+    ],
+)
+def test_traffic_that_the_steps_do_not_show_is_a_caution(tmp_path, tracks, codes):
+    assert found(proposed(tmp_path, tracks()), "caution") & {"slow_traffic", "unheard_traffic", "cut_corners"} == codes

@@ -142,6 +142,17 @@ def test_a_thin_spell_is_found_with_the_share_of_traffic_that_it_costs(tmp_path,
     assert ("thin_spell" in found(result, "serious")) == warns(result, "40% too low") == thinned
 
 
+@pytest.mark.parametrize("silent", [True, False])
+def test_thin_spells_are_those_of_the_chosen_area_however_often_a_file_is_given(tmp_path, silent):
+    here = sail([A, B], voyages(10 * 40, apart_s=2_160), 300)
+    elsewhere = here.with_columns(pl.col("MMSI") + 1_000, pl.col("LON") + 3)
+    heard = here.filter(~(TIME.dt.day().is_between(6, 9) & silent))
+    repeated = [elsewhere.filter(TIME.dt.day() < 7)] * 5
+    area = {"type": "Polygon", "coordinates": [[[4.9, 60], [5.1, 60], [5.1, 60.1], [4.9, 60.1], [4.9, 60]]]}
+    spells = traffic(tmp_path, heard, elsewhere, *repeated, select={"area": area})["coverage"]["thin_spells"]
+    assert [(spell["start"], spell["lost_days"]) for spell in spells] == [("2025-03-06", 4)] * silent
+
+
 def test_the_thin_spell_at_kitimat_is_found():
     result = run({"kind": "ais_traffic", "ais": [{"file": str(shared("data/ais/kitimat_2018_jul_oct.csv.gz"))}]})
     longest = max(result["coverage"]["thin_spells"], key=lambda spell: spell["lost_days"])

@@ -3,6 +3,7 @@
 import math
 import re
 
+import numpy as np
 import pytest
 from scipy import integrate, stats
 
@@ -92,6 +93,20 @@ def test_sectors_find_a_structure_that_lies_between_the_rays():
     assert share(drifted(platform, towards=rose, sector_deg=45)) == pytest.approx(
         integrate.quad(seen, 9600, 10_000)[0], rel=0.01
     )
+
+
+def test_a_row_of_turbines_hides_itself_along_the_middle_of_a_sector():
+    """Against rays that are aimed at each turbine, and which count only if they pass those before it."""
+    wests = 1500 + 500 * np.arange(6)
+    row = [SEA.area(str(west), box(west, 4990, west + 20, 5010), structure=True) for west in wests.tolist()]
+    north, across = np.meshgrid(np.linspace(-2000, 2000, 4001) + 0.25, (np.arange(50) + 0.5) / 50)
+    edges = [np.arctan2(y - north, wests[:, None, None] + x) for x in (0, 20) for y in (-10, 10)]
+    low, high = np.min(edges, axis=0), np.max(edges, axis=0)
+    aim = low + across * (high - low)
+    seen = np.array([~((low[:n] < aim[n]) & (aim[n] < high[:n])).any(axis=0) for n in range(6)])
+    reaching = REPAIR.sf(np.hypot(wests[:, None, None] + 2, north) / 1852) * seen * (np.abs(aim) < math.pi / 8)
+    expected = (reaching * (high - low)).sum() / 50 / (math.pi / 4) / 10_000
+    assert share(drifted(*row, sector_deg=45)) == pytest.approx(expected, rel=0.007)
 
 
 def test_a_reduction_spares_drifting_unless_it_names_it():
