@@ -11,7 +11,7 @@ run: .venv/service
 	exec $(BIN)/leadline serve --port $(PORT)
 
 test: .venv/development
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 # Client generators, and the Postgres of docker-compose.yml, for the tests. They need npm, and other libraries than ours.
 tools: .venv/tools/installed

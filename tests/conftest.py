@@ -64,3 +64,13 @@ def service(request):
 @pytest.fixture
 def api(service):
     return service.api
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process takes all files that use a shared service, so that it starts once. The short files fill the end."""
+    sharing = {item.path for item in items if {"self_contained", "production", "service"} & set(item.fixturenames)}
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("shared" if item.path in sharing else item.path.stem))
+    short = ("tests/engine/", "tests/reports/", "tests/store/")
+    items.sort(key=lambda item: (item.path not in sharing, item.nodeid.startswith(short)))

@@ -18,6 +18,8 @@ from leadline._scenarios import Files
 ROOT = Path(__file__).resolve().parent.parent
 LEADLINE = [sys.executable, "-P", "-m", "cli"]
 
+only_in_ci = pytest.mark.skipif(not os.environ.get("CI"), reason="it takes over a minute; set CI=true to run it")
+
 
 def unavailable(reason):
     """Skip for want of something that CI always has."""

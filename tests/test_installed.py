@@ -1,15 +1,12 @@
 """The built wheel, installed outside the checkout with only its declared dependencies."""
 
-import os
 import subprocess
 import sys
-
-import pytest
 
 from engine import examples
 from tests.deployment import Api
 from tests.servers import Process, free_port
-from tests.support import ROOT, environment
+from tests.support import ROOT, environment, only_in_ci
 
 SCRIPT = """
 import sys, leadline
@@ -19,7 +16,7 @@ assert here.data == there.data and "<svg" in here.report() and here.table(next(i
 """
 
 
-@pytest.mark.skipif(not os.environ.get("CI"), reason="downloads every dependency again; set CI=true to run it")
+@only_in_ci
 def test_the_wheel_serves_and_completes_every_example(tmp_path):
     variables = {name: value for name, value in environment(concurrency=1).items() if name != "PYTHONPATH"}
     options, programs = {"cwd": tmp_path, "env": variables | {"TMPDIR": str(tmp_path)}}, tmp_path / "venv" / "bin"

@@ -6,7 +6,7 @@ import sys
 import sysconfig
 
 from engine.registry import kinds
-from tests.support import environment, shared
+from tests.support import environment, only_in_ci, shared
 
 
 def check(script, *arguments):
@@ -25,5 +25,6 @@ def test_the_cases_pass_through_the_service(service):
     check("check-cases", *kinds(), "--url", service.url)
 
 
+@only_in_ci
 def test_what_was_released_still_holds():
     check("check-promises")

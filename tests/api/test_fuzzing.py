@@ -2,8 +2,10 @@ import subprocess
 import sys
 
 from tests.deployment import Deployment
+from tests.support import only_in_ci
 
 
+@only_in_ci
 def test_schemathesis_finds_no_500_and_no_reply_that_breaks_the_document(tmp_path, postgres, broker):
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     options = ["--checks", checks, "--seed", "1", "--max-examples", "15", "--request-timeout", "120"]
