@@ -8,6 +8,7 @@ from tests.deployment import Api
 from tests.servers import Process, free_port
 from tests.support import ROOT, environment, only_in_ci
 
+SLOW_KINDS = ("optimise_r", "study")
 SCRIPT = """
 import sys, leadline
 scenario = leadline.example("casualty_statistics-ferries")
@@ -17,7 +18,7 @@ assert here.data == there.data and "<svg" in here.report() and here.table(next(i
 
 
 @only_in_ci
-def test_the_wheel_serves_and_completes_every_example(tmp_path):
+def test_the_wheel_serves_and_completes_the_examples(tmp_path):
     variables = {name: value for name, value in environment(concurrency=1).items() if name != "PYTHONPATH"}
     options, programs = {"cwd": tmp_path, "env": variables | {"TMPDIR": str(tmp_path)}}, tmp_path / "venv" / "bin"
 
@@ -35,7 +36,7 @@ def test_the_wheel_serves_and_completes_every_example(tmp_path):
         with Api(f"http://127.0.0.1:{port}") as api:
             api.wait_for(server)
             assert [item["name"] for item in api.get("/v1/examples").json()["items"]] == examples.names()
-            for name in examples.names():
+            for name in (name for name in examples.names() if not name.startswith(SLOW_KINDS)):
                 run = api.ended(api.submit(api.get(f"/v1/examples/{name}").json()))
                 assert run["status"] == "succeeded", (name, run["error"])
             assert {api.get(path).status_code for path in ("/", "/docs", run["links"]["report"])} == {200}

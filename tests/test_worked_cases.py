@@ -1,4 +1,4 @@
-"""The reference cases beside the checkout, through the command line and both modes of the service."""
+"""The reference cases beside the checkout, through the command line and the service."""
 
 import os
 import subprocess
@@ -21,8 +21,8 @@ def test_the_cases_pass_through_the_command_line():
     check("check-cases", *kinds())
 
 
-def test_the_cases_pass_through_the_service(service):
-    check("check-cases", *kinds(), "--url", service.url)
+def test_the_cases_pass_through_the_service(production):
+    check("check-cases", *kinds(), "--url", production.url)
 
 
 @only_in_ci

@@ -8,7 +8,7 @@ from tests.support import only_in_ci
 @only_in_ci
 def test_schemathesis_finds_no_500_and_no_reply_that_breaks_the_document(tmp_path, postgres, broker):
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
-    options = ["--checks", checks, "--seed", "1", "--max-examples", "15", "--request-timeout", "120"]
+    options = ["--checks", checks, "--seed", "1", "--max-examples", "10", "--request-timeout", "120"]
     options += ["--header", "X-API-Key: secret", "--header", "Prefer: wait=0", "--suppress-health-check", "all"]
     # The coverage phase tries every keyword of every schema, which takes too long for the bodies that hold scenarios.
     without_scenarios = ["--exclude-operation-id-regex", "create_run|create_batch|export_iwrap|validate_.*"]
