@@ -64,8 +64,8 @@ def _children(values: list[Any]) -> list[Any]:
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """A large document is a million lists with no cycles. The garbage collector would go through them many times."""
-    running = gc.isenabled()
-    gc.disable()
+    if running := gc.isenabled():
+        gc.disable()
     try:
         yield
     finally:
