@@ -13,6 +13,7 @@ from typing import Any
 from unittest.mock import patch
 
 import polars as pl
+import psutil
 from sqlalchemy import func, select
 
 from benchmarks.ais import days, scenario
@@ -39,6 +40,7 @@ def upload_days(service: Deployment) -> list[dict[str, str]]:
 
 def timed(service: Deployment, document: dict[str, Any]) -> tuple[float, dict[str, Any]]:
     """The seconds from POST to the end of the run, and the run."""
+    eventually(lambda: psutil.cpu_percent(2) < 15)  # a new worker loads its libraries, and pruned outputs are erased
     start, run = time.perf_counter(), service.api.submit(document)
     while run["status"] in ("queued", "running"):
         run = service.api.get(run["links"]["self"], headers={"Prefer": "wait=60"}).json()
