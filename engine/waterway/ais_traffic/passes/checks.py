@@ -49,11 +49,13 @@ def _false_ends(traffic: Traffic, scenario: AisTrafficScenario, legs: Sequence[A
     """The ends beyond which half of a leg's ships are heard again after a gap."""
     for leg, counted in zip(scenario.legs, legs, strict=True):
         passages = counted.forward.passages + counted.reverse.passages
-        for name, other in ((leg.start, leg.end), (leg.end, leg.start)) if scenario.propose_legs else ():
+        for name, other in ((leg.start, leg.end), (leg.end, leg.start)):
+            if not (scenario.propose_legs and name in scenario.ends):
+                continue
             end, start = traffic.plane.points([scenario.waypoints[name], scenario.waypoints[other]])
             local, reach = (traffic.gaps - end) * abs(end - start) / (end - start), max(_NEAR_AN_END_M, leg.width_m)
             onward = (np.abs(local) < reach) & (local.real[:, ::-1] > reach)
-            if name in scenario.ends and np.count_nonzero(onward) > max(passages / 2, 4):
+            if np.count_nonzero(onward) > max(passages / 2, 4):
                 yield name
 
 

@@ -94,7 +94,7 @@ class Traffic:
         return box_around(self.positions, margin=0.05, outliers=0.002)
 
 
-def traffic_of(sampler: Sampler, ships: pl.DataFrame, threads: int = 1) -> Traffic | None:
+def traffic_of(sampler: Sampler, ships: pl.DataFrame, threads: int) -> Traffic | None:
     """None if no ship made a step."""
     if not sampler.metres:
         return None

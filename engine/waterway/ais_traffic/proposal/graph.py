@@ -79,9 +79,16 @@ class Graph:
         """All the legs of `node` end at `into`, which may move to `point`."""
         if node < 0 or (into < 0 and point is not None):
             return None
-        links = list(dict.fromkeys(self.links_at[node] + (self.links_at[into] if point is not None else [])))
-        added = [(into if a == node else a, into if b == node else b, self.legs[a, b].width_m) for a, b in links]
-        return self.changed(links, added, None if point is None else {into: point})
+        placed = {} if point is None else {into: point}
+        return self.redrawn([node, *placed], {node: into}, placed)
+
+    def redrawn(
+        self, nodes: Iterable[int], into: Mapping[int, int], placed: Mapping[int, complex], *, any_width: bool = False
+    ) -> "Graph | None":
+        """The legs at `nodes` are fitted again, after some waypoints have gone `into` others and some have moved."""
+        links = list(dict.fromkeys(link for node in nodes for link in self.links_at[node]))
+        added = [(into.get(a, a), into.get(b, b), None if any_width else self.legs[a, b].width_m) for a, b in links]
+        return self.changed(links, added, placed)
 
     def split(self, link: Link, *points: complex) -> "Graph | None":
         """The new waypoints are numbered from `self.new_node()`."""

@@ -118,9 +118,7 @@ def gathering(graph: Graph, link: Link) -> Graph | None:
     into = dict.fromkeys(chain(link, *beside.values()), link[0])
     if len(into) == 2 or min(into) < 0 or any(len(beside[own]) + len(graph.links_at[own]) < 3 for own in link):
         return None
-    links = list(dict.fromkeys(each for node in into for each in graph.links_at[node]))
-    added = [(into.get(a, a), into.get(b, b), graph.legs[a, b].width_m) for a, b in links]
-    return graph.changed(links, added, {link[0]: (leg.start + leg.end) / 2})
+    return graph.redrawn(into, into, {link[0]: (leg.start + leg.end) / 2})
 
 
 def uniting(graph: Graph, link: Link) -> Trials:
@@ -133,8 +131,7 @@ def uniting(graph: Graph, link: Link) -> Trials:
             near = all(abs(graph.nodes[node] - graph.nodes[own]) < reach for node, own in into.items())
             if near and min(*link, *ends) > 0 and not into.keys() & link:
                 placed = {own: (graph.nodes[node] + graph.nodes[own]) / 2 for node, own in into.items()}
-                links = list(dict.fromkeys(each for node in (*link, *ends) for each in graph.links_at[node]))
-                yield graph.changed(links, [(into.get(a, a), into.get(b, b), None) for a, b in links], placed)
+                yield graph.redrawn((*link, *ends), into, placed, any_width=True)
 
 
 def absorbing(graph: Graph, link: Link) -> Graph | None:

@@ -83,14 +83,14 @@ class Search:
         if possible := [trial for trial in trials if trial and len(trial.legs) <= self._most]:
             best = self._best(possible)
             best = self._settled(best, _touched(self.graph, best))
-            for link in [link for link, leg in best.legs.items() if self.graph.legs.get(link) is not leg]:
+            for link in _new_links(self.graph, best):
                 best = self._best([best, best.changed([link])])
             self._afford(self._settled(best, _touched(self.graph, best)), share)
 
     def _afford(self, trial: Graph | None, share: float) -> None:
         """Keep a change that makes the drawing truer, unless it costs more than a share of the changed legs' worth."""
         if trial:
-            changed = sum(leg.worth for link, leg in self.graph.legs.items() if trial.legs.get(link) is not leg)
+            changed = sum(self.graph.legs[link].worth for link in _new_links(trial, self.graph))
             if trial.profit(self._price) > self.graph.profit(self._price) - share * changed:
                 self.graph = trial
 
@@ -186,5 +186,10 @@ def _widened(graph: Graph) -> Graph:
     return graph
 
 
+def _new_links(before: Graph, after: Graph) -> list[Link]:
+    """The legs of `after` that `before` lacks, or has in another form."""
+    return [link for link, leg in after.legs.items() if before.legs.get(link) is not leg]
+
+
 def _touched(before: Graph, after: Graph) -> list[int]:
-    return sorted({node for link, leg in after.legs.items() if before.legs.get(link) is not leg for node in link})
+    return sorted({node for link in _new_links(before, after) for node in link})

@@ -85,8 +85,12 @@ def _ships(routes: Sequence[Route]) -> float:
     return math.fsum(route.share * route.arriving.per_year.sum() for route in routes)
 
 
+def _going_on(found: Assessment) -> set[Stream]:
+    return {route.arriving for routes in found.routes.values() for route in routes}
+
+
 def _dead_ends(found: Assessment) -> Iterator[Finding]:
-    going_on = {route.arriving for routes in found.routes.values() for route in routes}
+    going_on = _going_on(found)
     shares = {s: share(missed, total(found, "total")) for s, missed in found.missed_turns.items() if s not in going_on}
     if (at_stake := sum(shares.values())) > _NOTABLE_SHARE:
         worst = sorted((stream for stream in shares if shares[stream] >= 0.001), key=lambda stream: -shares[stream])
@@ -110,7 +114,7 @@ def _bends(found: Assessment) -> Iterator[Finding]:
 
 
 def _missed_turns(found: Assessment) -> Iterator[Finding]:
-    going_on = {route.arriving for routes in found.routes.values() for route in routes}
+    going_on = _going_on(found)
     missed = {stream: per_year for stream, per_year in found.missed_turns.items() if per_year and stream in going_on}
     turns, per_year = len({stream.destination for stream in missed}), sum(missed.values())
     if turns >= _MANY_TURNS and (part := share(per_year, total(found, "total"))) >= SERIOUS_SHARE:
