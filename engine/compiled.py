@@ -8,12 +8,14 @@ import inspect
 import threading
 import zlib
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from engine.documents import collector_paused
 
 Record = Any
 Records = NDArray[Any]
@@ -25,6 +27,7 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
 }  # no checks for division by 0, no counts of references
 _new_parts: list[Callable[..., Any]] = []
+_loaded: dict[Callable[..., Any], Callable[..., Any]] = {}
 _lock = threading.Lock()
 
 
@@ -45,13 +48,15 @@ def kernel(function: Callable[_Arguments, _Made]) -> Callable[_Arguments, _Made]
     @wraps(function)
     def call(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Made:
         with _lock:
-            compiled: Callable[_Arguments, _Made] = _compiled(function)
-        return compiled(*arguments, **named)
+            if function not in _loaded:
+                with collector_paused():  # loading numba makes many objects, and none is garbage
+                    _loaded[function] = _compiled(function)
+                    return _loaded[function](*arguments, **named)
+        return _loaded[function](*arguments, **named)
 
     return call
 
 
-@cache
 def _compiled(function: Callable[..., Any]) -> Any:
     import numba.extending
 

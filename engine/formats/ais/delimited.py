@@ -13,7 +13,9 @@ import polars as pl
 from engine.formats.ais.bitmaps import bitmaps, counts_between, set_bits
 from engine.formats.ais.cells import NUMBERS, to_rows
 from engine.formats.ais.headings import find_columns, is_danish, missing_from, places_in
+from engine.formats.ais.lines import as_text
 from engine.formats.ais.options import AisOptions
+from engine.formats.ais.plain_lines import plain_cells
 from engine.formats.ais.rows import MOST_THREADS, Log, NotAisError
 from engine.formats.ais.times import Clock
 from engine.formats.text import readings, wide_encoding
@@ -23,6 +25,7 @@ _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 65_536
 _TITLE_LINES = 50
 _MOST_FIELDS = 500
+_WORTH_COMPILING_BYTES = 2**23
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,11 @@ class _Layout:
     fields: int
     places: dict[str, int]
 
+    def columns(self) -> list[str | None]:
+        """The field that each column holds, if any."""
+        names = {place: field for field, place in self.places.items()}
+        return [names.get(place) for place in range(self.fields)]
+
 
 def read_delimited(blocks: Iterator[bytes], options: AisOptions, log: Log, threads: int) -> Iterator[pl.DataFrame]:
     """`blocks` hold whole lines."""
@@ -39,9 +47,14 @@ def read_delimited(blocks: Iterator[bytes], options: AisOptions, log: Log, threa
     layout, start = _find_layout(first[:_HEAD_BYTES], options, log)
     danish = is_danish(layout.headings)
     log.formats.add("Danish Maritime Authority CSV" if danish else "CSV")
-    clock = Clock("day_first" if danish else options.date_order)
+    date_order = "day_first" if danish else options.date_order
+    clock = Clock(date_order)
 
     def parse(block: bytes) -> tuple[pl.DataFrame | None, int]:
+        if len(block) >= _WORTH_COMPILING_BYTES:
+            cells = plain_cells(block, layout.separator, layout.columns(), day_first=date_order == "day_first")
+            if cells is not None:
+                return cells, 0
         sound, malformed = _sound_lines(block, layout)
         return _cells(sound, layout) if sound else None, malformed
 
@@ -126,15 +139,10 @@ def _sound_lines(block: bytes, layout: _Layout) -> tuple[bytes, int]:
     return text[~taken].tobytes() + mended, malformed
 
 
-def _as_text(block: bytes) -> str:
-    """A byte that is no UTF-8 becomes its escape, so that ids in a code page stay apart."""
-    return block.decode(errors="backslashreplace")
-
-
 def _mended(block: bytes, layout: _Layout) -> tuple[bytes, int]:
     """Lines that are rightly quoted, and those that are right once stray quotes are taken out."""
     mark = re.escape(layout.separator) if layout.separator != "\t" else r"\t"
-    lines = pl.Series(_as_text(block).split("\n")).str.strip_chars_end("\r")
+    lines = pl.Series(as_text(block).split("\n")).str.strip_chars_end("\r")
     lines = lines.filter(lines.str.contains(rf"[^\s{mark}]")).str.replace_all(f'({mark}) +"', '${1}"')
     field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
     quoted = lines.str.contains(f"^{field}(?:{mark}{field}){{{layout.fields - 1}}}$")
@@ -145,12 +153,11 @@ def _mended(block: bytes, layout: _Layout) -> tuple[bytes, int]:
 
 def _cells(block: bytes, layout: _Layout) -> pl.DataFrame:
     """Numbers are parsed as such if all can be. Otherwise they come as text, to be read with more patience."""
-    names = {place: field for field, place in layout.places.items()}
-    block = block if block.isascii() else _as_text(block).encode()
+    block = block if block.isascii() else as_text(block).encode()
     plain_start = block[:1].isdigit()  # polars would take a block that began like an archive for one
 
     def read(number: type[pl.DataType]) -> pl.DataFrame:
-        columns = [names.get(place, str(place)) for place in range(layout.fields)]
+        columns = [name or str(place) for place, name in enumerate(layout.columns())]
         table = pl.scan_csv(
             block if plain_start else b"-\n" + block,
             skip_lines=0 if plain_start else 1,
@@ -159,7 +166,7 @@ def _cells(block: bytes, layout: _Layout) -> pl.DataFrame:
             quote_char='"' if b'"' in block else None,
             schema={name: number if name in NUMBERS else pl.String for name in columns},
         )
-        return table.select(names.values()).collect()
+        return table.select(name for name in layout.columns() if name).collect()
 
     try:
         return read(pl.Float64)

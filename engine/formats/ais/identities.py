@@ -14,6 +14,9 @@ def ship_numbers(cells: pl.Series) -> pl.Series:
     text = None
     if cells.dtype.is_numeric():
         numbers = cells.cast(pl.Float64)
+        values = numbers.to_numpy()
+        if not ((values < 0) | (values >= FIRST_ANONYMOUS)).any():
+            return numbers
     else:
         text = cells.cast(pl.String).str.strip_chars().str.replace("−", "-", literal=True)
         figures = text.str.replace(r"^(\d{3})[,.'\s](\d{3})[,.'\s](\d{3})", "${1}${2}${3}")

@@ -24,6 +24,11 @@ def whole_lines(blocks: Iterable[bytes]) -> Iterator[bytes]:
         yield rest + b"\n"
 
 
+def as_text(block: bytes) -> str:
+    """A byte that is no UTF-8 becomes its escape, so that ids in a code page stay apart."""
+    return block.decode(errors="backslashreplace")
+
+
 def _as_ascii(blocks: Iterator[bytes]) -> Iterator[bytes]:
     first = next(blocks, b"")
     if encoding := wide_encoding(first):

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from engine.context import Context
+from engine.documents import collector_paused
 from engine.model import Finding
 from engine.prefetch import map_ahead
 from engine.registry import Analysis
@@ -85,7 +86,8 @@ def run(scenario: AisTrafficScenario, context: Context) -> AisTrafficResult:
             if scenario.max_step_pairs:
                 count_candidates(result, scenario, traffic, context.stage(_SURVEYED, _COUNTED))
 
-    list(map_ahead(call, (on_legs, on_tracks), context.threads))  # neither reads what the other writes
+    with collector_paused():
+        list(map_ahead(call, (on_legs, on_tracks), context.threads))  # neither reads what the other writes
     result.findings = [*findings, *compare_candidates(result, context.stage(_COUNTED, 1)), *layout.shore.findings]
     return result
 

@@ -114,6 +114,6 @@ def craft_steps(tracks: Tracks, craft: pl.DataFrame) -> pl.DataFrame:
             "next_lat": reports.lat[at + 1],
             "seconds": tracks.seconds[at],
             "metres": tracks.metres[at],
-            "under_way": tracks.under_way()[at],
+            "under_way": tracks.under_way[at],
         }
     )

@@ -55,7 +55,7 @@ class Box(NamedTuple):
 
 def box_around(positions: FloatArray, margin: float, outliers: float = 0.0) -> Box:
     """A square round [lon, lat] positions, less a share of them on each side, with a share of its size added."""
-    centre = centre_of(positions.tolist())[0]
+    centre = centre_of(positions)[0]
     west, east = np.quantile(wrapped(positions[:, 0] - centre), [outliers, 1 - outliers]).tolist()
     south, north = np.quantile(positions[:, 1], [outliers, 1 - outliers]).tolist()
     squeeze = max(math.cos(math.radians((south + north) / 2)), 0.01)
@@ -72,7 +72,7 @@ def box_of_traffic(groups: Iterable[Tracks], reports: int) -> Box | None:
     moving, anywhere = [np.empty((0, 2))], [np.empty((0, 2))]
     for tracks in groups:
         positions = np.column_stack([tracks.reports.lon, tracks.reports.lat])
-        steps = np.flatnonzero(tracks.under_way())[::stride]
+        steps = np.flatnonzero(tracks.under_way)[::stride]
         moving += [positions[steps], positions[steps + 1]]
         anywhere.append(positions[::stride].copy())
     sample = np.concatenate(moving if any(map(len, moving)) else anywhere)
@@ -97,7 +97,7 @@ class DensityGrid:
         """In each cell, to give to `add`. A step is cut into pieces no longer than a cell, placed by their middles."""
         x, y = self._places(tracks.reports.lon, tracks.reports.lat)
         dx, dy = np.diff(x), np.diff(y)
-        cells, under_way = np.maximum(np.abs(dx), np.abs(dy)), tracks.under_way()
+        cells, under_way = np.maximum(np.abs(dx), np.abs(dy)), tracks.under_way
         metres = self._binned(x[:-1] + dx / 2, y[:-1] + dy / 2, tracks.metres * (under_way & (cells < 1)))
         long = under_way & (cells >= 1) & (np.abs(dx) < 180 / self._cell[0])
         for beyond in (x < 1, x > self._columns + 1, y < 1, y > self._rows + 1):

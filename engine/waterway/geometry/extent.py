@@ -27,7 +27,7 @@ class Extent(NamedTuple):
     def around(cls, positions: ArrayLike, margin_m: float) -> Self:
         """All that lies within `margin_m` of the box of some [lon, lat] positions."""
         lon_lat = np.asarray(positions, dtype=float).reshape(-1, 2)
-        lon, margin = near_longitude(lon_lat, centre_of(lon_lat.tolist())[0])[:, 0], margin_m / _LEAST_DEGREE_M
+        lon, margin = near_longitude(lon_lat, centre_of(lon_lat)[0])[:, 0], margin_m / _LEAST_DEGREE_M
         south, north = max(lon_lat[:, 1].min() - margin, -90), min(lon_lat[:, 1].max() + margin, 90)
         wider = margin / math.cos(math.radians(max(-south, north)))
         if np.ptp(lon) + 2 * wider >= 360:

@@ -60,7 +60,7 @@ def _unit_vectors(positions: ArrayLike) -> FloatArray:
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
-def centre_of(positions: Sequence[Sequence[float]]) -> tuple[float, float]:
+def centre_of(positions: ArrayLike) -> tuple[float, float]:
     """The mean of positions on a sphere, which the date line does not upset."""
     x, y, z = map(math.fsum, _unit_vectors(positions).T)
     return math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))

@@ -7,14 +7,13 @@ import polars as pl
 
 from engine.arrays import FloatArray
 from engine.context import Context
-from engine.documents import collector_paused
 from engine.waterway.ais_traffic.candidates.contacts import KINDS, Contacts, Encounters
 from engine.waterway.ais_traffic.candidates.result import AisCandidates, AisHotSpot, AisTrackCandidates
 from engine.waterway.ais_traffic.passes.traffic import Plane, Traffic
 from engine.waterway.model.ships import YEAR_S
 
 _MOST_HOT_SPOTS = 2_000
-_MOST_PENDING = 200
+_MOST_PENDING = 1_000_000
 
 
 def candidates_per_year(shift_s: FloatArray, covered_s: float) -> FloatArray:
@@ -36,7 +35,6 @@ def sampling_variance(
     return ((1 - pair_share) * pair_squares + (1 - pass_share) * (pass_squares - 2 * pair_squares)) / pair_share**2
 
 
-@collector_paused()
 def track_candidates(
     traffic: Traffic, covered_s: float, most_pairs: int, cell_m: float, context: Context
 ) -> tuple[AisCandidates, AisTrackCandidates]:
@@ -49,7 +47,7 @@ def track_candidates(
     groups = max(min(groups, count // 4), 1)
     group_of = (passes["draw"][passes.bounds[:-1]] % groups)[encounters.pass_of]
     sums = _Sums(count, cell_m)
-    for group in np.unique(group_of).tolist():
+    for group in np.flatnonzero(np.bincount(group_of.astype(int))).tolist():
         stage = context.stage(group / groups, (group + 1) / groups)
         for contacts in encounters.among(np.flatnonzero(group_of == group), stage):
             sums.add(contacts)
@@ -91,8 +89,8 @@ class _Sums:
         cell = contacts.point / self._cell_m
         cells = {"x": np.floor(cell.real) + 0.5, "y": np.floor(cell.imag) + 0.5, "near_berth": contacts.near_berth}
         microseconds = (contacts.seconds * 1e6).astype(np.int64)  # whole numbers add up alike on any number of threads
-        self._cells.append(_summed([pl.DataFrame({**cells, "microseconds": microseconds})]))
-        if len(self._cells) > _MOST_PENDING:
+        self._cells.append(pl.DataFrame({**cells, "microseconds": microseconds}))
+        if sum(map(len, self._cells[1:])) > _MOST_PENDING:
             self._cells = [_summed(self._cells)]
 
     def hot_spots(self, plane: Plane, covered_s: float, tested: float) -> list[AisHotSpot]:

@@ -53,13 +53,13 @@ def fit_mixture(offsets: FloatArray) -> Fit:
     """
     offsets = np.sort(offsets)
     trials = _climb(_starts(offsets), offsets)
-    fits = []
+    bic = {}
     for index, weight in enumerate(trials.weight):
         if index == 0 or (weight[:-1].any() and weight[weight > 0].min() * len(offsets) >= _LEAST_SHIPS_IN_PART):
-            trial = trials.row(index)
-            likelihood = float(np.log(trial.densities(offsets).sum(axis=1) + 1e-300).sum())
-            fits.append(Fit(_parts(trial), int(_parameters(weight)) * math.log(len(offsets)) - 2 * likelihood))
-    return min(fits, key=lambda fit: fit.bic)
+            likelihood = float(np.log(trials.row(index).densities(offsets).sum(axis=1) + 1e-300).sum())
+            bic[index] = int(_parameters(weight)) * math.log(len(offsets)) - 2 * likelihood
+    best = min(bic, key=bic.__getitem__)
+    return Fit(_parts(trials.row(best)), bic[best])
 
 
 def ks_distance(offsets: FloatArray, parts: list[LateralPart]) -> float:
@@ -79,11 +79,12 @@ def _starts(offsets: FloatArray) -> _Trials:
     low, high = float(offsets[0]), float(offsets[-1])
     padding = max((high - low) / len(offsets), LEAST_SD_M)
     beginnings = [[offsets]]
+    inner_low, inner_high = np.quantile(offsets, [0.02, 0.98])
+    by_gap = np.argsort(np.diff(offsets[3:-3]), kind="stable")
     for count in range(2, _MOST_NORMALS + 1):
         shares = np.arange(1, count) / count
-        inner_low, inner_high = np.quantile(offsets, [0.02, 0.98])
         even = np.searchsorted(offsets, inner_low + shares * (inner_high - inner_low))
-        gaps = np.sort(np.argsort(np.diff(offsets[3:-3]), kind="stable")[1 - count :]) + 4
+        gaps = np.sort(by_gap[1 - count :]) + 4
         beginnings += [np.split(offsets, cuts) for cuts in ((shares * len(offsets)).astype(int), even, gaps)]
         core = offsets[len(offsets) // 4 : -len(offsets) // 4]
         beginnings.append([offsets, *np.array_split(core, count - 1)])

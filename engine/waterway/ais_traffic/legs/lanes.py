@@ -12,9 +12,11 @@ from engine.waterway.ais_traffic.network import AisLeg
 from engine.waterway.ais_traffic.result import AisClass, AisFit, AisHistogram, AisLane, AisLegTraffic, AisUncounted
 from engine.waterway.geometry.projection import LegLine
 from engine.waterway.model.lateral import LateralPart
+from engine.waterway.model.ships import SHIP_TYPES
 
 CLASS_M = 25
 _KNOWN_SHARE = 0.01  # of a lane's passages. Rarer ships together make less than this share of its pairs
+_TYPES = sorted(SHIP_TYPES)
 _AVERAGED = ("speed_kn", "length_m", "beam_m", "draught_m")
 
 
@@ -44,7 +46,7 @@ def _lane(passages: pl.DataFrame, width_m: float, year_factor: float) -> AisLane
         histogram=_histogram(offsets, width_m),
         lateral=predictive(offsets, fitted, float(passages["length_m"].to_numpy().mean())) if count else [],
         fit=fit,
-        traffic=_classes(passages, year_factor),
+        traffic=_classes(passages, year_factor) if count else [],
     )
 
 
@@ -64,26 +66,26 @@ def _histogram(offsets: FloatArray, width_m: float) -> AisHistogram:
 
 def _classes(passages: pl.DataFrame, year_factor: float) -> list[AisClass]:
     """Sums are numpy's: polars adds in an order that depends on its threads."""
-    if passages.is_empty():
-        return []
-    classed = passages.with_columns(start=(pl.col("length_m") // CLASS_M * CLASS_M).cast(pl.Int64))
-    classed = classed.sort("type", "start", maintain_order=True)
-    classes = classed.group_by("type", length_from_m="start", maintain_order=True).agg(
-        passages=pl.len().cast(pl.Int64), air_draught_m=pl.col("air_draught_m").max()
-    )
-    counts = classes["passages"].to_numpy()
-    member = np.repeat(np.arange(len(counts)), counts)
-    means = {name: np.bincount(member, classed[name].to_numpy()) / counts for name in _AVERAGED}
-    squares = np.bincount(member, (classed["speed_kn"].to_numpy() - means["speed_kn"][member]) ** 2)
-    classes = classes.with_columns(
-        length_to_m=pl.col("length_from_m") + CLASS_M,
-        ships_per_year=counts * year_factor,
-        speed_sd_kn=np.sqrt(squares / np.maximum(counts - 1, 1)).round(3),
+    kind = passages["type"].cast(pl.Enum(_TYPES)).to_physical().to_numpy()
+    lengths = (passages["length_m"].to_numpy() // CLASS_M).astype(np.int64)
+    classes, member, counts = np.unique(kind.astype(np.int64) << 32 | lengths, return_inverse=True, return_counts=True)
+    means = {name: np.bincount(member, passages[name].to_numpy()) / counts for name in _AVERAGED}
+    squares = np.bincount(member, (passages["speed_kn"].to_numpy() - means["speed_kn"][member]) ** 2)
+    heights = np.full(len(classes), -np.inf)
+    np.maximum.at(heights, member, passages["air_draught_m"].to_numpy())
+    known: list[dict[str, float]] = [{} for _ in classes]
+    ships, own = np.unique(member << 32 | passages["mmsi"].to_numpy(), return_counts=True)
+    for at in np.flatnonzero(own >= _KNOWN_SHARE * passages.height):
+        known[ships[at] >> 32][str(ships[at] & 0xFFFFFFFF)] = int(own[at]) * year_factor
+    columns = {
+        "type": np.take(_TYPES, classes >> 32),
+        "length_from_m": (classes & 0xFFFFFFFF) * CLASS_M,
+        "length_to_m": ((classes & 0xFFFFFFFF) + 1) * CLASS_M,
+        "passages": counts,
+        "ships_per_year": counts * year_factor,
+        "speed_sd_kn": np.sqrt(squares / np.maximum(counts - 1, 1)).round(3),
+        "air_draught_m": heights,
         **{name: mean.round(3) for name, mean in means.items()},
-    )
-    known: list[dict[str, float]] = [{} for _ in counts]
-    own = classed.group_by(pl.Series("member", member), "mmsi").len().sort("member", "mmsi")
-    for at, mmsi, count in own.filter(pl.col("len") >= _KNOWN_SHARE * passages.height).rows():
-        known[at][str(mmsi)] = count * year_factor
-    rows = classes.iter_rows(named=True)
-    return [AisClass(**row, known_ships=ships) for row, ships in zip(rows, known, strict=True)]
+    }
+    rows = pl.DataFrame(columns).iter_rows(named=True)
+    return [AisClass(**row, known_ships=each) for row, each in zip(rows, known, strict=True)]

@@ -7,7 +7,7 @@ import polars as pl
 
 from engine.arrays import FloatArray, IntArray
 from engine.context import Context
-from engine.waterway.ais_traffic.legs.transits import rounded_to_m, sailed_gaps, speeds_kn, stretch, wavering
+from engine.waterway.ais_traffic.legs.transits import rounded_to_m, speeds_kn, stretch, wavering
 from engine.waterway.ais_traffic.network import AisLeg
 from engine.waterway.ais_traffic.scenario import AisTrafficScenario
 from engine.waterway.ais_traffic.tracks.segment_filter import Sieve
@@ -36,49 +36,51 @@ class Gates:
     def crossings(self, tracks: Tracks, context: Context) -> pl.DataFrame:
         """A row for each step that crosses a section. Its `verdict` is "passage" or the reason why it is none."""
         scenario, reports = self._scenario, tracks.reports
-        gaps = sailed_gaps(tracks, scenario.max_gap_s, scenario.max_speed_kn)
-        steps = np.sort(np.concatenate([self._sieve.steps_near(tracks), gaps]), kind="stable")
+        steps = np.sort(np.concatenate([self._sieve.steps_near(tracks), tracks.gaps]), kind="stable")
         start, end = self._in_plane(tracks, steps), self._in_plane(tracks, steps + 1)
         found, keys = [], reports.key[steps]
         for index, (leg, line) in enumerate(zip(scenario.legs, self.lines, strict=True)):
             context.checkpoint()
             found.append(_crossings(index, leg, line, keys, start, end))
         columns = {name: np.concatenate([part[name] for part in found]) for name in found[0]}
-        step, share = steps[columns.pop("step")], columns.pop("share")
-        key = reports.key[step]
+        at, share, within, wavers = (columns.pop(name) for name in ("step", "share", "within", "wavering"))
+        step, key = steps[at], keys[at]
         speed, ratio = speeds_kn(tracks, step, share)
+        speed, joined = np.clip(speed, _LEAST_SPEED_KN, 100), tracks.joined[step]
+        reasons = {
+            "oblique": self._angle_deg(tracks, step, end[at] - start[at], columns["leg"]) > scenario.max_angle_deg,
+            "slow": speed < scenario.min_speed_kn,
+            "no_transit": wavers,
+            "outside": ~within,
+            "in_gap": ~joined,
+            "passage": np.ones(len(step), bool),
+        }
+        verdict = pl.Series(list(reasons)).gather(np.argmax(list(reasons.values()), axis=0))  # the first that holds
         table = pl.DataFrame(
             {
                 "mmsi": key >> 32,
                 "time": (key & 0xFFFFFFFF) + share * tracks.seconds[step],
-                "speed_kn": np.clip(speed, _LEAST_SPEED_KN, 100),
+                "speed_kn": speed,
                 "speed_ratio": pl.Series(ratio, nan_to_null=True),
                 "declared_draught_m": pl.Series(tracks.draught_at(key), nan_to_null=True),
                 "rounded_to_m": rounded_to_m(tracks, step),
-                "angle_deg": self._angle_deg(tracks, step, columns["leg"]),
-                "joined": tracks.joined[step],
+                "verdict": verdict,
                 **columns,
             }
         )
-        reasons = {
-            "oblique": pl.col("angle_deg") > scenario.max_angle_deg,
-            "slow": pl.col("speed_kn") < scenario.min_speed_kn,
-            "no_transit": pl.col("wavering"),
-            "outside": ~pl.col("within"),
-            "in_gap": ~pl.col("joined"),
-        }
-        verdict = pl.coalesce(*(pl.when(holds).then(pl.lit(why)) for why, holds in reasons.items()), pl.lit("passage"))
-        table = table.filter(pl.col("within") | (verdict == "outside"), pl.col("joined") | (verdict == "in_gap"))
-        return table.with_columns(verdict=verdict).drop("angle_deg", "within", "joined", "wavering")
+        is_transit = ~(reasons["oblique"] | reasons["slow"] | wavers)
+        kept = (within & joined) | (is_transit & (within | joined))
+        return table if kept.all() else table.filter(kept)
 
     def _in_plane(self, tracks: Tracks, at: IntArray) -> FloatArray:
         return self.projection.to_plane(np.column_stack([tracks.reports.lon[at], tracks.reports.lat[at]]))
 
-    def _angle_deg(self, tracks: Tracks, step: IntArray, leg: IntArray) -> FloatArray:
+    def _angle_deg(self, tracks: Tracks, step: IntArray, run: FloatArray, leg: IntArray) -> FloatArray:
         """To the leg, either way. The scatter of fixes turns a short step, so there the track around it is taken."""
-        first, last = np.where(tracks.metres[step] < _SHORT_STEP_M, stretch(tracks, step), (step, step + 1))
-        east, north = (self._in_plane(tracks, last) - self._in_plane(tracks, first)).T
-        turn = np.arctan2(east, north) - np.array([line.heading for line in self.lines])[leg]
+        short = tracks.metres[step] < _SHORT_STEP_M
+        first, last = stretch(tracks, step[short])
+        run[short] = self._in_plane(tracks, last) - self._in_plane(tracks, first)
+        turn = np.arctan2(*run.T) - np.array([line.heading for line in self.lines])[leg]
         return np.asarray(np.degrees(np.arctan2(np.abs(np.sin(turn)), np.abs(np.cos(turn)))))
 
 

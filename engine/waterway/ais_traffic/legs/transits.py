@@ -10,8 +10,6 @@ _CLEAR_M = 50.0
 _QUICKEST_RETURN_S = 30
 _NEAR_S, _FAR_S = 15, 150
 _WRONG_RATIO, _WRONG_KN = 1.5, 1.5  # km/h and m/s differ from knots by more than this ratio
-_LONGEST_GAP_S = 6 * 3_600
-_LEAST_GAP_KN = 2.0
 
 
 def wavering(key: IntArray, past_m: tuple[FloatArray, FloatArray], crossing: IntArray) -> BoolArray:
@@ -41,14 +39,6 @@ def wavering(key: IntArray, past_m: tuple[FloatArray, FloatArray], crossing: Int
     passed = first & (np.bincount(series, sign)[series] * sign > 0) & before & beyond
     turned_back = (size == 2) & ~hasty & (before | beyond)
     return np.asarray((size > 1) & ~passed & ~turned_back)
-
-
-def sailed_gaps(tracks: Tracks, max_gap_s: float, max_speed_kn: float) -> IntArray:
-    """The steps that are too long to be joined, but in which the ship seems to have sailed on."""
-    at = np.flatnonzero((tracks.seconds > max_gap_s) & (tracks.seconds <= _LONGEST_GAP_S))
-    gap, earlier = moves(tracks.reports, at, at + 1), np.maximum(at - 1, 0)
-    turned_back = (gap.along(moves(tracks.reports, earlier, at)) < 0) & tracks.under_way()[earlier]
-    return np.asarray(at[(gap.speed_kn() >= _LEAST_GAP_KN) & ~gap.faster_than(max_speed_kn) & ~turned_back])
 
 
 def rounded_to_m(tracks: Tracks, step: IntArray) -> FloatArray:

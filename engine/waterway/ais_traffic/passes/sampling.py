@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from engine.arrays import BoolArray, IntArray
 from engine.uncertainty.sampling import stream
-from engine.waterway.ais_traffic.legs.transits import sailed_gaps
 from engine.waterway.ais_traffic.passes.selection import Region
 from engine.waterway.ais_traffic.scenario import AisTrafficScenario
 from engine.waterway.ais_traffic.tracks.steps import Tracks
@@ -56,7 +55,7 @@ class Sampler:
 
     def __init__(self, scenario: AisTrafficScenario, area: Region | None) -> None:
         self._salt = stream(scenario.seed, "passes").integers(2**63, dtype=np.uint64)
-        self._area, self._limits = area, (scenario.max_gap_s, scenario.max_speed_kn)
+        self._area = area
         self.passes, self.steps = Lowest(MOST_STEPS), Lowest(MOST_STEPS)
         self.metres = 0  # whole metres, so that no order of adding changes the sum
         self.slow_m = self.unheard_m = 0  # sailed in no step: at under 3 kn, and in gaps between reports
@@ -72,8 +71,7 @@ class Sampler:
         inside, one_knot = self._inside(tracks), KNOT_M_S * tracks.seconds
         sailing = tracks.joined & inside & (tracks.metres >= SLOW_KN * one_knot)
         is_slow = tracks.metres < LEAST_STEP_KN * one_knot
-        gaps = sailed_gaps(tracks, *self._limits)
-        gaps = gaps[inside[gaps]]
+        gaps = tracks.gaps[inside[tracks.gaps]]
         self.slow_m += int(tracks.metres[sailing & is_slow].round().sum())
         self.unheard_m += int(tracks.metres[gaps].round().sum())
         self.gaps.add(_rows(tracks, gaps, _scrambled(tracks.reports.key[gaps].astype(np.uint64))))
@@ -87,10 +85,12 @@ class Sampler:
         first = np.flatnonzero(np.diff(at, prepend=-2) != 1)
         counts = np.diff(first, append=len(at))
         chosen = draws[first] <= self.passes.limit
-        rows = _rows(tracks, at[np.repeat(chosen, counts)], np.repeat(draws[first][chosen], counts[chosen]))
-        begins, counts = at[first[chosen]], counts[chosen]
+        steps, begins, counts = at[np.repeat(chosen, counts)], at[first[chosen]], counts[chosen]
         self.passes.add(
-            rows.with_columns(
+            _rows(
+                tracks,
+                steps,
+                np.repeat(draws[first[chosen]], counts),
                 from_berth=np.repeat(_at_rest(tracks, begins - 1), counts),
                 to_berth=np.repeat(_at_rest(tracks, begins + counts), counts),
             )
@@ -103,7 +103,7 @@ class Sampler:
         return np.asarray(inside[:-1] & inside[1:])
 
 
-def _rows(tracks: Tracks, at: IntArray, draws: Draws) -> pl.DataFrame:
+def _rows(tracks: Tracks, at: IntArray, draws: Draws, **more: BoolArray) -> pl.DataFrame:
     reports = tracks.reports
     return pl.DataFrame(
         {
@@ -115,6 +115,7 @@ def _rows(tracks: Tracks, at: IntArray, draws: Draws) -> pl.DataFrame:
             "next_lat": reports.lat[at + 1],
             "seconds": tracks.seconds[at],
             "metres": tracks.metres[at],
+            **more,
         }
     )
 

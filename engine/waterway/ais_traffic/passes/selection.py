@@ -65,7 +65,7 @@ class Region:
     def __init__(self, geometry: Polygonal) -> None:
         polygons = [[np.array([vertex[:2] for vertex in ring]) for ring in rings] for rings in geometry.polygons()]
         self.corners = np.concatenate([rings[0] for rings in polygons])
-        self._lon = centre_of(self.corners.tolist())[0]
+        self._lon = centre_of(self.corners)[0]
         shapes = np.array([shapely.Polygon(rings[0], rings[1:]) for rings in polygons])
         turned = shapely.transform(shapes, lambda lon, lat: (wrapped(lon - self._lon), lat), interleaved=False)
         self._shape = shapely.union_all(shapely.make_valid(turned, method="structure"))

@@ -46,8 +46,9 @@ class StaticVotes:
         self._pending = 0
 
     def add(self, statics: pl.DataFrame) -> None:
-        alike = statics.with_columns(hash=statics.hash_rows()).group_by("hash")  # twice as fast as by five columns
-        self.add_counts(alike.agg(pl.col(_FIELDS).first(), votes=pl.len().cast(pl.Int64)).drop("hash"))
+        alike = statics.hash_rows().to_frame("hash").with_row_index().group_by("hash")  # faster than by five columns
+        _, one, votes = alike.agg(pl.col("index").min(), votes=pl.len().cast(pl.Int64))
+        self.add_counts(statics[one].hstack([votes]))
 
     def add_counts(self, counts: pl.DataFrame) -> None:
         self._counts.append(counts)

@@ -54,7 +54,7 @@ class Hearing(NamedTuple):
     @staticmethod
     def of(keys: IntArray) -> "Hearing":
         """The keys are sorted, and there is at least one."""
-        times = np.sort(keys & 0xFFFFFFFF, kind="stable")
+        times = np.sort(keys.astype(np.uint32)).astype(np.int64)
         spells = _spells(times, times, _ALWAYS_COVERED_S)
         days = np.unique(np.concatenate([np.arange(a // DAY_S, b // DAY_S + 1) for a, b in spells.T.tolist()]))
         counts = np.diff(np.searchsorted(times, days * DAY_S), append=len(times))

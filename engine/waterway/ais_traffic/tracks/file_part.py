@@ -73,7 +73,7 @@ def make_file_part(path: Path, settings_json: str, output: IO[bytes], context: C
     reports = _in_period(path, settings, summary, context)
     if settings.window:
         reports = _in_window(reports, settings.window, summary)
-    summary.write(write_batches(output, reports), output)
+    summary.write(write_batches(output, reports, context.threads), output)
 
 
 def _in_period(path: Path, settings: FileSettings, summary: Summary, context: Context) -> Iterator[Reports]:

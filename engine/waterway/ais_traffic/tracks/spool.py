@@ -37,7 +37,8 @@ class Reports(NamedTuple):
 
     def sorted(self) -> "Reports":
         """By ship and time. A stable sort is the fastest, since most files are in order of time."""
-        return self.take(np.argsort(self.key, kind="stable"))
+        order = np.argsort(self.key, kind="stable")
+        return Reports._make(column.take(order) for column in self)
 
 
 def in_batches(pieces: Iterable[Reports]) -> Iterator[Reports]:
@@ -52,13 +53,15 @@ def in_batches(pieces: Iterable[Reports]) -> Iterator[Reports]:
         yield _joined(waiting)
 
 
-def write_batches(file: IO[bytes], pieces: Iterable[Reports]) -> IntArray:
+def write_batches(file: IO[bytes], pieces: Iterable[Reports], threads: int) -> IntArray:
     """Gives the index: for each batch, the unit of its positions and then the record at which each bucket starts."""
-    index = []
-    for reports in in_batches(pieces):
+
+    def write(reports: Reports) -> IntArray:
         bucket, (unit, records) = _bucket_of(reports.key >> 32), _packed(reports)
         file.write(records.take(np.argsort(bucket, kind="stable")).data)
-        index.append(np.append([unit, 0], np.cumsum(np.bincount(bucket, minlength=_BUCKETS))))
+        return np.append([unit, 0], np.cumsum(np.bincount(bucket, minlength=_BUCKETS)))
+
+    index = list(map_ahead(write, in_batches(pieces), threads, ahead=1, in_turn=True))
     return np.array(index, np.int64).reshape(-1, _BUCKETS + 2)
 
 

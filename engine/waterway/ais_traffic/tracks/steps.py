@@ -17,6 +17,8 @@ __all__ = ["DEGREE_M", "UNDER_WAY_KN", "Tracks", "build_tracks", "wrapped"]
 UNDER_WAY_KN = 0.5
 _LONGEST_EXCURSION = 3
 _MOST_SOURCES = 4
+_LONGEST_GAP_S = 6 * 3_600
+_LEAST_GAP_KN = 2.0
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,11 @@ class Tracks:
     seconds: IntArray
     metres: FloatArray  # within 0.6%
     joined: BoolArray  # whether a step is one ship's, short enough in time and possible
+    under_way: BoolArray  # whether it is joined, and the ship is not lying still
+    gaps: IntArray  # the steps that are too long to be joined, but in which the ship seems to have sailed on
     declared: Reports  # those that state a draught
     dropped: Counter[Reason]
     breaks: int  # impossible steps that no dropped report explains
-
-    def under_way(self) -> BoolArray:
-        return self.joined & (self.metres >= UNDER_WAY_KN * KNOT_M_S * self.seconds)
 
     def draught_at(self, key: IntArray) -> FloatArray:
         """The last draught that each ship had declared by then, or failing that its first. NaN if it has none."""
@@ -81,14 +82,24 @@ def build_tracks(reports: Reports, max_gap_s: float, max_speed_kn: float) -> Tra
         if not left.drop(late_reports(left.reports, left.steps, max_speed_kn, ending_in_a_leap=True), "late"):
             break
     for length in range(1, _LONGEST_EXCURSION + 1):
-        wild = _excursions(left.reports, left.steps.faster_than(max_speed_kn), length, max_speed_kn)
-        left.drop(wild, "impossible_jump")
+        if not (impossible := left.steps.faster_than(max_speed_kn)).any():
+            break
+        left.drop(_excursions(left.reports, impossible, length, max_speed_kn), "impossible_jump")
     left.drop(late_reports(left.reports, left.steps, max_speed_kn, ending_in_a_leap=False), "late")
     steps = left.steps
     near, impossible = steps.seconds <= max_gap_s, steps.faster_than(max_speed_kn)
     impossible[clock_leaps(steps, impossible)] = False
-    breaks = int(np.count_nonzero(near & impossible))
-    return Tracks(left.reports, steps.seconds, steps.metres, near & ~impossible, declared, left.dropped, breaks)
+    joined, breaks = near & ~impossible, int(np.count_nonzero(near & impossible))
+    under_way = joined & (steps.metres >= UNDER_WAY_KN * KNOT_M_S * steps.seconds)
+    gaps = _sailed_gaps(steps, ~near, under_way, max_speed_kn)
+    return Tracks(left.reports, steps.seconds, steps.metres, joined, under_way, gaps, declared, left.dropped, breaks)
+
+
+def _sailed_gaps(steps: Moves, too_long: BoolArray, under_way: BoolArray, max_speed_kn: float) -> IntArray:
+    at = np.flatnonzero(too_long & (steps.seconds <= _LONGEST_GAP_S))
+    gap, earlier = steps.take(at), np.maximum(at - 1, 0)
+    turned_back = (gap.along(steps.take(earlier)) < 0) & under_way[earlier]
+    return np.asarray(at[(gap.speed_kn() >= _LEAST_GAP_KN) & ~gap.faster_than(max_speed_kn) & ~turned_back])
 
 
 def _kept(reports: Reports, keep: BoolArray) -> Reports:
