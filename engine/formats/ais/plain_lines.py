@@ -38,8 +38,10 @@ def plain_cells(block: bytes, separator: str, fields: list[str | None], *, day_f
 
     def column(name: str, read: FloatArray) -> pl.Series:
         if name in NUMBERS:
-            return pl.Series(read, nan_to_null=True)
-        return pl.Series(read.astype("M8[ms]")) if name == "time" else words.gather(read.astype(np.uint32))
+            return pl.Series(read, nan_to_null=bool(np.isnan(read).any()))
+        if name == "time":
+            return pl.Series(read.astype(np.int64)).cast(pl.Datetime("ms"))
+        return words.gather(read.astype(np.uint32))
 
     return pl.DataFrame({name: column(name, read) for name, read in zip(names, values, strict=True)})
 

@@ -1,9 +1,10 @@
 """Reading and spooling the reports, then following the ships' tracks: twice if legs are proposed from them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from tempfile import TemporaryFile
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -26,11 +27,12 @@ from engine.waterway.ais_traffic.ships.register import known_ships, no_ships
 from engine.waterway.ais_traffic.ships.ship_types import NO_SHIP
 from engine.waterway.ais_traffic.tracks.coverage import Hearing, Timeline
 from engine.waterway.ais_traffic.tracks.file_part import Summary
-from engine.waterway.ais_traffic.tracks.spool import Spool
+from engine.waterway.ais_traffic.tracks.spool import Reports, Spool
 from engine.waterway.ais_traffic.tracks.steps import Tracks, build_tracks
 from engine.waterway.model.ships import SHIP_TYPES
 
 _READ, _SAMPLED, _PROPOSED = 0.5, 0.65, 0.85  # of the progress
+_Measured = TypeVar("_Measured")
 
 
 @dataclass
@@ -52,9 +54,11 @@ class Survey:
     joined_steps: int = 0
     broken_steps: int = 0
 
-    def measure(self, tracks: Tracks, context: Context) -> tuple[Tracks, FloatArray, pl.DataFrame | None]:
-        """The heavy part of the work on some ships. It changes nothing, so threads may share it."""
-        return tracks, self.grid.metres_sailed(tracks), self.gates.crossings(tracks, context) if self.gates else None
+    def measure(self, tracks: Tracks, sampler: Sampler | None, context: Context) -> tuple[FloatArray, pl.DataFrame | None]:
+        """The heavy part of the work on some ships, which threads may share."""
+        if sampler:
+            sampler.add(tracks)
+        return self.grid.metres_sailed(tracks), self.gates.crossings(tracks, context) if self.gates else None
 
     def add(self, tracks: Tracks, metres: FloatArray, crossings: pl.DataFrame | None, context: Context) -> None:
         self.log.dropped.update(tracks.dropped)
@@ -87,22 +91,21 @@ def survey(scenario: AisTrafficScenario, listed: pl.DataFrame, context: Context)
         log.dropped["not_a_ship"] += spool.leave_out(no_ships(ships))
         all_ships = _of_all_types(spool, scenario, context.stage(_READ, _READ))
         not_selected += spool.leave_out(_other_types(ships, scenario))
-        groups = sampler.watch(_tracks(spool, scenario, context.stage(_READ, _SAMPLED)))
-        layout = None
+        layout, stage = None, context.stage(_READ, _SAMPLED)
         if scenario.propose_legs or box is None:
-            seen = box_of_traffic(groups, spool.count)
+            seen = box_of_traffic((tracks for tracks, _ in _follow(spool, scenario, stage, sampler.add)), spool.count)
             layout = lay_out(scenario, traffic_of(sampler, ships, context.threads), context.stage(_SAMPLED, _PROPOSED))
             box = box or (layout.traffic.box if layout.traffic and layout.network else seen)
-            scenario = layout.scenario
-            groups = _tracks(spool, scenario, context.stage(_PROPOSED, 1))
+            scenario, stage = layout.scenario, context.stage(_PROPOSED, 1)
         if box is None:
             raise _nothing_usable(summary, not_selected)
         gates = Gates(scenario) if scenario.legs else None
         found = Survey(
             log, ships, craft_among(ships), gates, areas, DensityGrid(box, scenario.grid.cells), not_selected
         )
-        for measured in map_ahead(partial(found.measure, context=context), groups, min(context.threads, MOST_THREADS)):
-            found.add(*measured, context)
+        measure = partial(found.measure, sampler=None if layout else sampler, context=context)
+        for tracks, measured in _follow(spool, scenario, stage, measure):
+            found.add(tracks, *measured, context)
     if not found.positions:
         raise _nothing_usable(summary, not_selected)
     found.timeline = all_ships or found.timeline
@@ -117,7 +120,7 @@ def _of_all_types(spool: Spool, scenario: AisTrafficScenario, context: Context) 
     if not scenario.select.ship_types:
         return None
     timeline = Timeline()
-    for tracks in _tracks(spool, scenario, context):
+    for tracks, _ in _follow(spool, scenario, context, lambda _: None):
         _add_heard(timeline, tracks)
     return timeline
 
@@ -133,13 +136,20 @@ def _other_types(ships: pl.DataFrame, scenario: AisTrafficScenario) -> IntArray:
     return others["mmsi"].to_numpy()
 
 
-def _tracks(spool: Spool, scenario: AisTrafficScenario, context: Context) -> Iterator[Tracks]:
+def _follow(
+    spool: Spool, scenario: AisTrafficScenario, context: Context, measure: Callable[[Tracks], _Measured]
+) -> Iterator[tuple[Tracks, _Measured]]:
+    """One thread does all the work on a group, while it is in that core's cache."""
+
+    def work(group: Callable[[], Reports]) -> tuple[Tracks, _Measured]:
+        tracks = build_tracks(group(), scenario.max_gap_s, scenario.max_speed_kn)
+        return tracks, measure(tracks)
+
     done, threads = 0, min(context.threads, MOST_THREADS)
-    build = partial(build_tracks, max_gap_s=scenario.max_gap_s, max_speed_kn=scenario.max_speed_kn)
-    for tracks in map_ahead(build, spool.groups(threads), threads):
+    for tracks, measured in map_ahead(work, spool.groups(), threads, ahead=threads + 2):
         context.progress(done / spool.count, "Following the ships")
         done += len(tracks.reports.key)
-        yield tracks
+        yield tracks, measured
 
 
 def _chosen_box(scenario: AisTrafficScenario, region: Region | None) -> Box | None:

@@ -3,7 +3,7 @@
 A step joins two reports of a ship at 3 to 60 kn. A pass is an unbroken run of steps.
 """
 
-from collections.abc import Iterable, Iterator
+import threading
 
 import numpy as np
 import polars as pl
@@ -29,14 +29,15 @@ class Lowest:
     """The rows with the lowest `draw`, in whatever order they come. Rows with one draw stay or go together."""
 
     def __init__(self, most: int) -> None:
-        self._most = most
+        self._most, self._lock = most, threading.Lock()
         self._parts: list[pl.DataFrame] = []
         self.limit = np.iinfo(np.uint64).max
 
     def add(self, rows: pl.DataFrame) -> None:
-        self._parts.append(rows)
-        if sum(map(len, self._parts)) > 1.5 * self._most:
-            self._trim()
+        with self._lock:
+            self._parts.append(rows)
+            if sum(map(len, self._parts)) > 1.5 * self._most:
+                self._trim()
 
     def _trim(self) -> None:
         rows = pl.concat(self._parts)
@@ -55,29 +56,25 @@ class Sampler:
 
     def __init__(self, scenario: AisTrafficScenario, area: Region | None) -> None:
         self._salt = stream(scenario.seed, "passes").integers(2**63, dtype=np.uint64)
-        self._area = area
+        self._area, self._lock = area, threading.Lock()
         self.passes, self.steps = Lowest(MOST_STEPS), Lowest(MOST_STEPS)
         self.metres = 0  # whole metres, so that no order of adding changes the sum
         self.slow_m = self.unheard_m = 0  # sailed in no step: at under 3 kn, and in gaps between reports
         self.gaps = Lowest(MOST_STEPS)
 
-    def watch(self, groups: Iterable[Tracks]) -> Iterator[Tracks]:
-        """Sample the tracks as they go by."""
-        for tracks in groups:
-            self.add(tracks)
-            yield tracks
-
     def add(self, tracks: Tracks) -> None:
+        """Threads may share it."""
         inside, one_knot = self._inside(tracks), KNOT_M_S * tracks.seconds
         sailing = tracks.joined & inside & (tracks.metres >= SLOW_KN * one_knot)
         is_slow = tracks.metres < LEAST_STEP_KN * one_knot
         gaps = tracks.gaps[inside[tracks.gaps]]
-        self.slow_m += int(tracks.metres[sailing & is_slow].round().sum())
-        self.unheard_m += int(tracks.metres[gaps].round().sum())
         self.gaps.add(_rows(tracks, gaps, _scrambled(tracks.reports.key[gaps].astype(np.uint64))))
 
         at = np.flatnonzero(sailing & ~is_slow & (tracks.metres <= MOST_STEP_KN * one_knot))
-        self.metres += int(tracks.metres[at].round().sum())
+        with self._lock:
+            self.metres += int(tracks.metres[at].round().sum())
+            self.slow_m += int(tracks.metres[sailing & is_slow].round().sum())
+            self.unheard_m += int(tracks.metres[gaps].round().sum())
         draws = _scrambled(tracks.reports.key[at].astype(np.uint64) ^ self._salt)
         drawn = np.flatnonzero(draws <= self.steps.limit)
         self.steps.add(_rows(tracks, at[drawn], draws[drawn]))

@@ -3,7 +3,8 @@
 Each batch is written in the order of a hash of the MMSI, so a range of hashes is one read from each batch.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import IO, Any, NamedTuple
 
@@ -92,14 +93,20 @@ class Spool:
         self._left_out = np.union1d(self._left_out, mmsi)
         return count
 
-    def groups(self, threads: int) -> Iterator[Reports]:
-        """All the reports of some ships at a time, sorted by ship and time. The grouping ignores the input's order."""
-        stored = (self._read(*buckets) for buckets in self._ranges())
-        for reports in map_ahead(self._sorted, stored, threads, ahead=1):
-            # In a very large input even one bucket is too much to work on at once.
+    def groups(self) -> Iterator[Callable[[], Reports]]:
+        """Functions for any thread to call. Each gives all the reports of some ships, sorted by ship and time.
+
+        The grouping ignores the input's order.
+        """
+        for first, last in self._ranges():
+            group = partial(self._sorted, self._read(first, last))
+            if self._in_bucket[first:last].sum() <= 2 * _GROUP_REPORTS:
+                yield group
+                continue
+            reports = group()  # in a very large input even one bucket is too much to work on at once
             ships = reports.key[:-_GROUP_REPORTS:_GROUP_REPORTS] >> 32
             cuts = np.unique([*np.searchsorted(reports.key, ships << 32), 0, len(reports.key)])
-            yield from (reports.take(slice(start, end)) for start, end in pairwise(cuts))
+            yield from (partial(reports.take, slice(start, end)) for start, end in pairwise(cuts))
 
     def _ranges(self) -> Iterator[tuple[int, int]]:
         before = np.cumsum(self._in_bucket) - self._in_bucket
