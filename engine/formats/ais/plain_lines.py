@@ -18,6 +18,7 @@ Bytes = NDArray[np.uint8]
 
 _UNUSED, _NUMBER, _TIME, _DAY_FIRST_TIME, _WORD = range(5)
 _LINE_FEED, _RETURN, _QUOTE, _MINUS, _POINT, _ZERO, _SLASH, _COLON, _SPACE, _T = b'\n\r"-.0/: T'
+_ENDS_A_WORD = np.isin(np.arange(256), (_LINE_FEED, _RETURN, _QUOTE))
 _NOT_PLAIN = -1
 _MOST_DIGITS = 15  # so many make an exact float, and one division then rounds correctly (Clinger 1990)
 _POWERS = np.array([float(10**power) for power in range(_MOST_DIGITS + 1)])
@@ -27,14 +28,16 @@ _HASHES, _PROBES = 1_024, 32
 
 
 def plain_cells(block: bytes, separator: str, fields: list[str | None], *, day_first: bool) -> pl.DataFrame | None:
-    """None unless the block is plain. It ends in a line feed. `fields` names each column, or has None if it is unused."""
+    """None unless the block is plain. It ends in a line feed. `fields` has each column's name, or None if unused."""
     time = _DAY_FIRST_TIME if day_first else _TIME
     kinds = [_NUMBER if name in NUMBERS else {None: _UNUSED, "time": time}.get(name, _WORD) for name in fields]
     text, names = np.frombuffer(block, np.uint8), [name for name in fields if name]
     values, spans = np.empty((len(names), _count_lines(text))), np.zeros((_HASHES + _PROBES, 2), np.int64)
     if not _read(text, ord(separator), np.array(kinds), values, spans):
         return None
-    words = pl.Series([as_text(block[at : at + size]) if size else None for at, size in spans.tolist()], dtype=pl.String)
+    words = pl.Series(
+        [as_text(block[at : at + size]) if size else None for at, size in spans.tolist()], dtype=pl.String
+    )
 
     def column(name: str, read: FloatArray) -> pl.Series:
         if name in NUMBERS:
@@ -87,16 +90,14 @@ def _read(text: Bytes, separator: int, kinds: IntArray, values: FloatArray, span
 @kernel_part
 def _byte(text: Bytes, at: int) -> int:
     """An index without a sign saves the test for a negative one."""
-    return np.int64(text[uint64(at)])
+    return np.int64(text[uint64(at)])  # type: ignore[return-value]
 
 
 @kernel_part
 def _word_end(text: Bytes, at: int, separator: int) -> int:
-    while True:
-        byte = _byte(text, at)
-        if byte == separator or (byte <= _QUOTE and byte in (_LINE_FEED, _RETURN, _QUOTE)):
-            return at
+    while _byte(text, at) != separator and not _ENDS_A_WORD[_byte(text, at)]:
         at += 1
+    return at
 
 
 @kernel_part
@@ -168,12 +169,12 @@ def _time(text: Bytes, at: int, day_first: bool) -> tuple[int, float]:
 @kernel_part
 def _word(text: Bytes, start: int, separator: int, spans: IntArray) -> tuple[int, float]:
     """Its end, and its slot in a hash table of the start and size of each different word. Slot 0 is the empty cell."""
-    end, slot = _word_end(text, start, separator), 0
+    end, hashed = _word_end(text, start, separator), 0
     if end == start:
         return end, 0.0
     for at in range(start, end):
-        slot = (131 * slot + _byte(text, at)) & _HASHES - 1
-    for slot in range(slot + 1, slot + _PROBES):
+        hashed = (131 * hashed + _byte(text, at)) & _HASHES - 1
+    for slot in range(hashed + 1, hashed + _PROBES):
         if not spans[slot, 1]:
             spans[slot, 0], spans[slot, 1] = start, end - start
         same = spans[slot, 1] == end - start

@@ -1,7 +1,6 @@
 """From the scenario of `ais_traffic` to its result."""
 
 from dataclasses import replace
-from datetime import UTC, datetime
 from operator import call
 
 import numpy as np
@@ -31,7 +30,7 @@ from engine.waterway.ais_traffic.ships.checks import SHIP_LIST, about_ships
 from engine.waterway.ais_traffic.ships.register import with_particulars
 from engine.waterway.ais_traffic.ships.ship_list import listed_ships
 from engine.waterway.ais_traffic.survey import Survey, survey
-from engine.waterway.ais_traffic.tracks.coverage import DAY_S, Coverage
+from engine.waterway.ais_traffic.tracks.coverage import DAY_S, Coverage, utc
 from engine.waterway.ais_traffic.tracks.file_part import make_file_part
 from engine.waterway.ais_traffic.waterway_model import waterway_model
 from engine.waterway.model.ships import YEAR_S
@@ -75,7 +74,7 @@ def run(scenario: AisTrafficScenario, context: Context) -> AisTrafficResult:
     def on_legs() -> None:
         quiet = replace(context, on_progress=lambda *_: None)  # the count of candidates shows the progress
         if scenario.legs:
-            findings.extend(_count_legs(result, found, scenario, quiet))
+            findings.extend(_count_legs(result, found, measured, scenario, quiet))
             about_capture, rest = add_capture(result, scenario, traffic, quiet) if traffic else ([], [])
             findings.extend(about_capture)
             result.scenario = waterway_model(scenario, result, findings, rest, context.limits)
@@ -93,7 +92,7 @@ def run(scenario: AisTrafficScenario, context: Context) -> AisTrafficResult:
 
 
 def _count_legs(
-    result: AisTrafficResult, found: Survey, scenario: AisTrafficScenario, context: Context
+    result: AisTrafficResult, found: Survey, measured: Coverage, scenario: AisTrafficScenario, context: Context
 ) -> list[Finding]:
     """Fill in the legs and routes, and return the findings about them."""
     assert found.gates
@@ -111,6 +110,7 @@ def _count_legs(
         *about_ships(passages, scenario),
         *about_legs(result),
         *about_passages(passages),
+        *checks.about_blank_spells(passages, measured, result.coverage),
         *about_routes(result, scenario),
     ]
 
@@ -134,28 +134,24 @@ def _coverage(measured: Coverage, found: Survey, stated_days: float | None) -> A
     by_day = (found.feed or found.timeline).reports_by_day
     longest = np.argsort(-np.diff(measured.outages)[:, 0], kind="stable")[:_MOST_OUTAGES]
     return AisCoverage(
-        start=_utc(measured.first),
-        end=_utc(measured.last),
+        start=utc(measured.first),
+        end=utc(measured.last),
         days=days,
         measured_days=measured.seconds / DAY_S,
         year_factor=YEAR_S / DAY_S / days if days else 0.0,
         outage_s=measured.outage_s,
-        outages=[AisOutage(start=_utc(a), end=_utc(b)) for a, b in measured.outages[np.sort(longest)].tolist()],
-        positions_by_day={_utc(day * DAY_S)[:10]: n for day, n in sorted(by_day.items())},
+        outages=[AisOutage(start=utc(a), end=utc(b)) for a, b in measured.outages[np.sort(longest)].tolist()],
+        positions_by_day={utc(day * DAY_S)[:10]: n for day, n in sorted(by_day.items())},
         thin_spells=[
             AisThinSpell(
-                start=_utc(spell.first_day * DAY_S)[:10],
-                end=_utc(spell.last_day * DAY_S)[:10],
+                start=utc(spell.first_day * DAY_S)[:10],
+                end=utc(spell.last_day * DAY_S)[:10],
                 share_of_usual=round(spell.share_of_usual, 3),
                 lost_days=round(spell.lost_s / DAY_S, 2),
             )
             for spell in found.timeline.thin_spells(measured)
         ],
     )
-
-
-def _utc(seconds: int) -> str:
-    return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 ANALYSIS = Analysis(AisTrafficScenario, AisTrafficResult, run, make_file_part)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import polars as pl
 
 from engine.findings import Code
 from engine.formats.ais.rows import Log
@@ -11,7 +12,7 @@ from engine.model import Finding, Severity
 from engine.waterway.ais_traffic.result import AisCoverage, AisData, AisTrafficResult
 from engine.waterway.ais_traffic.scenario import AisTrafficScenario
 from engine.waterway.ais_traffic.ships.checks import part_of
-from engine.waterway.ais_traffic.tracks.coverage import DAY_S, HOUR_S, Coverage
+from engine.waterway.ais_traffic.tracks.coverage import DAY_S, HOUR_S, Coverage, utc
 from engine.wording import listed
 
 AIS_FILE = Code("ais_file", "An AIS file was cut short, passed over, or read in a way that you should check.")
@@ -21,6 +22,7 @@ BROKEN_TRACKS = Code("broken_tracks", "Tracks are cut at steps that no ship coul
 SPARSE_REPORTS = Code("sparse_reports", "Many reports are too far apart in time to be joined into tracks.")
 COVERED_TIME = Code("covered_time", "The time that the AIS data covers is in doubt, and so is the yearly traffic.")
 THIN_SPELL = Code("thin_spell", "For some days there are far fewer AIS reports than usual.")
+BLANK_SPELL = Code("blank_spell", "For a day or more no ship passes any leg, although ships are heard elsewhere.")
 SHORT_PERIOD = Code("short_ais_period", "Less than four weeks of AIS are scaled to a year.")
 SMALL_CRAFT = Code("craft_without_ais", "Small craft without AIS are missing from the densities.")
 
@@ -150,6 +152,24 @@ def _about_thin_spells(coverage: AisCoverage) -> Finding:
             f"out of the files, or set covered_days to {coverage.measured_days - lost:.4g}."
         )
     return THIN_SPELL.at_stake(share, message, "covered_days")
+
+
+def about_blank_spells(passages: pl.DataFrame, measured: Coverage, coverage: AisCoverage) -> Iterator[Finding]:
+    """A thin spell has a finding of its own."""
+    spells = [
+        (start, end)
+        for start, end in measured.blank_spells(passages["mmsi"].to_numpy(), passages["time"].to_numpy())
+        if not any(thin.start <= utc((start + end) / 2)[:10] <= thin.end for thin in coverage.thin_spells)
+    ]
+    heard_days = coverage.measured_days - float(np.diff(measured.seconds_before(np.array(spells))).sum()) / DAY_S
+    if spells and (share := 1 - heard_days / coverage.days) > 0.005:
+        times = listed([f"from {utc(start)} to {utc(end)}" for start, end in spells], 3)
+        message = (
+            f"Ships were heard, but none passed any leg {times}. "
+            "The files for that time may be of another sea, or have longitude and latitude swapped. The yearly traffic "
+            f"is then {share:.0%} too low: correct those files, or set covered_days to {heard_days:.4g}."
+        )
+        yield BLANK_SPELL.at_stake(share, message, "ais")
 
 
 def about_craft(result: AisTrafficResult) -> Iterator[Finding]:

@@ -25,7 +25,8 @@ def read(scenario: AisTrafficScenario, file: IO[bytes], context: Context) -> tup
     settings = _settings(scenario).model_dump_json(exclude_none=True)
     parts = [Part(scenario.kind, each.dataset, settings, f"ais.{at}") for at, each in enumerate(scenario.ais)]
     summary, places = Summary(), zip(parts, outputs(parts, file, context), strict=True)
-    spool = Spool(file, ((start, summary.add_output(file, end, part.field)) for part, (start, end) in places))
+    indexes = ((start, summary.add_output(file, end, part.field, part.dataset)) for part, (start, end) in places)
+    spool = Spool(file, indexes)
     check_named_columns(scenario, summary.log)
     return spool, summary
 

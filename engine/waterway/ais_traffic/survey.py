@@ -54,7 +54,9 @@ class Survey:
     joined_steps: int = 0
     broken_steps: int = 0
 
-    def measure(self, tracks: Tracks, sampler: Sampler | None, context: Context) -> tuple[FloatArray, pl.DataFrame | None]:
+    def measure(
+        self, tracks: Tracks, sampler: Sampler | None, context: Context
+    ) -> tuple[FloatArray, pl.DataFrame | None]:
         """The heavy part of the work on some ships, which threads may share."""
         if sampler:
             sampler.add(tracks)

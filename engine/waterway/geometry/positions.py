@@ -1,7 +1,6 @@
 """Positions and polygons as a scenario gives them: WGS84 [lon, lat] in degrees."""
 
 import math
-from collections.abc import Sequence
 from typing import Annotated, Literal
 
 import numpy as np

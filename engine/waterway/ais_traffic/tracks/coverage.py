@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
-from engine.arrays import IntArray
+from engine.arrays import FloatArray, IntArray
 
 DAY_S = 86_400
 HOUR_S = 3_600
@@ -42,6 +44,27 @@ class Coverage:
     @property
     def seconds(self) -> int:
         return self.last - self.first - int(np.diff(self.outages).sum())
+
+    def seconds_before(self, times: FloatArray | IntArray) -> FloatArray:
+        """The covered time before each of these times."""
+        edges = np.concatenate([[self.first], self.outages.ravel(), [self.last]])
+        covered = np.append(0, np.cumsum(np.diff(edges) * (np.arange(len(edges) - 1) % 2 == 0)))
+        return np.asarray(np.interp(times, edges, covered))
+
+    def blank_spells(self, mmsi: IntArray, times: FloatArray) -> FloatArray:
+        """The start and end of each spell between these passages that would count as an outage if nothing were heard.
+
+        It has over 20 hours of covered time, in which 20 ships would have passed at the mean rate.
+        """
+        ship_days = pl.Series(mmsi << 32 | (times // DAY_S).astype(np.int64)).n_unique()
+        edges = np.concatenate([[self.first], np.sort(times), [self.last]])
+        lengths = np.diff(self.seconds_before(edges))
+        at = np.flatnonzero((lengths > _ALWAYS_OUTAGE_S) & (lengths * ship_days >= _MISSED_ARRIVALS * self.seconds))
+        return np.column_stack([edges[at], edges[at + 1]])
+
+
+def utc(seconds: float) -> str:
+    return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 class Hearing(NamedTuple):
@@ -104,11 +127,9 @@ class Timeline:
         Two better days do not end a spell. As with an outage, 20 ships would have come into range during it.
         `coverage` may be that of a wider area.
         """
-        days = np.arange(coverage.first // DAY_S, coverage.last // DAY_S + 1)
+        days: np.ndarray = np.arange(coverage.first // DAY_S, coverage.last // DAY_S + 1)
         reports = np.array([self.reports_by_day[day] for day in days.tolist()])
-        edges = np.concatenate([[coverage.first], coverage.outages.ravel(), [coverage.last]])
-        covered = np.append(0, np.cumsum(np.diff(edges) * (np.arange(len(edges) - 1) % 2 == 0)))
-        seconds = np.interp((days + 1) * DAY_S, edges, covered) - np.interp(days * DAY_S, edges, covered)
+        seconds: np.ndarray = coverage.seconds_before((days + 1) * DAY_S) - coverage.seconds_before(days * DAY_S)
         days, reports, seconds = (column[seconds > DAY_S / 2] for column in (days, reports, seconds))
         if not reports.any():
             return []

@@ -40,11 +40,12 @@ class Summary:
 
     log: Log = field(default_factory=Log)
     votes: StaticVotes = field(default_factory=StaticVotes)
+    voted: set[str] = field(default_factory=set)
     hearings: list[Hearing] = field(default_factory=list)
     outside_period: int = 0
     outside_window: int = 0
 
-    def add_output(self, file: IO[bytes], end: int, name: str) -> IntArray:
+    def add_output(self, file: IO[bytes], end: int, name: str, dataset: str) -> IntArray:
         """Take in the output that ends at this place in the file. Gives the index of its batches."""
         file.seek(end - _SIZE_BYTES)
         size = int.from_bytes(file.read(_SIZE_BYTES))
@@ -54,7 +55,9 @@ class Summary:
         self.log.add(Log(**log), name)
         self.outside_period += outside_period
         self.outside_window += outside_window
-        self.votes.add_counts(pl.read_ipc(arrays["votes"].tobytes()))
+        if dataset not in self.voted:  # a file that is given twice must not outvote another
+            self.voted.add(dataset)
+            self.votes.add_counts(pl.read_ipc(arrays["votes"].tobytes()))
         if Hearing._fields[0] in arrays:
             self.hearings.append(Hearing._make(arrays[name] for name in Hearing._fields))
         return np.asarray(arrays["index"])

@@ -11,6 +11,7 @@ from engine.errors import InputError
 from engine.waterway.ais_traffic.tracks import spool
 from engine.waterway.ais_traffic.tracks.spool import Reports, Spool, write_batches
 from tests.ais import northbound, traffic, voyages
+from tests.support import found
 
 FAR_SOUTH, FAR_NORTH = [5.0, 59.0], [5.0, 61.0]
 
@@ -27,6 +28,26 @@ def test_tracks_and_static_data_that_span_files_come_out_as_from_one_file(tmp_pa
     split = traffic(tmp_path, *reversed(list(positions.iter_slices(7))), statics)
     assert split == traffic(tmp_path, statics, positions)
     assert (split["passages"], split["assumed_passages"]["length"]) == (12, 0)
+
+
+def test_a_file_that_is_given_twice_has_one_vote(tmp_path):
+    reports = northbound(1)
+    small, large = (reports.select("MMSI", Length=length).head(rows) for length, rows in ((100, 3), (200, 2)))
+    result = traffic(tmp_path, reports.drop("Length"), small, large, large)
+    assert result["legs"][0]["forward"]["traffic"][0]["length_m"] == 100
+
+
+@pytest.mark.parametrize("day", [0, 2, 3])
+def test_a_day_with_swapped_axes_is_found_and_its_remedy_restores_the_traffic(tmp_path, day):
+    """A ship passes every 15 minutes, which is 96 per day."""
+    days = list(northbound(4 * 96).sort("BaseDateTime").iter_slices(northbound(96).height))
+    assert "blank_spell" not in found(traffic(tmp_path, *days))
+    days[day] = days[day].rename({"LON": "LAT", "LAT": "LON"})
+    (message,) = [each["message"] for each in traffic(tmp_path, *days)["findings"] if each["code"] == "blank_spell"]
+    assert "25% too low" in message
+    mended = traffic(tmp_path, *days, covered_days=float(message.split()[-1].removesuffix(".")))
+    assert "blank_spell" not in found(mended)
+    assert mended["legs"][0]["forward"]["ships_per_year"] == pytest.approx(96 * 365.25, rel=0.02)
 
 
 @pytest.mark.parametrize("lon", [5.0, 180.0])
@@ -65,10 +86,10 @@ def test_the_spool_gives_back_every_value_and_never_splits_a_ship(monkeypatch):
     lon, speed = np.where(degrees > 89, np.nan, 2 * degrees).ravel(), rng.random(degrees.size, np.float32)
     keys = rng.integers(1, 5_000, degrees.size) << 32 | np.arange(degrees.size)
     reports, file = Reports(keys, lon, degrees.ravel(), speed, speed), io.BytesIO()
-    index = write_batches(file, (reports.take(slice(at, at + 30_000)) for at in (0, 30_000, 60_000)))
+    index = write_batches(file, (reports.take(slice(at, at + 30_000)) for at in (0, 30_000, 60_000)), 2)
     assert file.tell() == 30_000 * (24 + 24 + 32)
 
-    groups = list(Spool(file, [(0, index)]).groups(threads=1))
+    groups = [group() for group in Spool(file, [(0, index)]).groups()]
     assert sum(len(set(group.key >> 32)) for group in groups) == len(set(keys >> 32))
     found = Reports(*map(np.concatenate, zip(*groups, strict=True)))
     np.testing.assert_array_equal(found.take(np.argsort(found.key & 0xFFFFFFFF)), reports)
