@@ -1,14 +1,20 @@
 """From the scenario of `iwrap` to its result."""
 
+from functools import partial
+from operator import call
 from typing import Any
 
 import numpy as np
 
+from engine.arrays import IntArray
 from engine.context import Context
+from engine.documents import collector_paused
 from engine.model import Finding
+from engine.prefetch import map_ahead
 from engine.registry import Analysis
+from engine.waterway.geometry.projection import LocalProjection
 from engine.waterway.iwrap import map_shapes
-from engine.waterway.iwrap.assessment import Assessor
+from engine.waterway.iwrap.assessment import Assessment, Assessor
 from engine.waterway.iwrap.checks import findings_of, variant_findings
 from engine.waterway.iwrap.consequences.appraisal import Consequences
 from engine.waterway.iwrap.consequences.checks import consequence_findings
@@ -29,7 +35,27 @@ def run(scenario: IwrapScenario, context: Context) -> IwrapResult:
         assessor.assess(scenario.with_variant(variant), context.stage(number * step, (number + 1) * step))
         for number, variant in enumerate(scenario.variants, 1)
     ]
-    context = context.stage(_ASSESSING, _ASSESSING)
+    tasks = (
+        partial(_conclusions, base, varied, projection, context.stage(_ASSESSING, _ASSESSING)),
+        partial(_shapes, base, projection, np.arange(len(base.chart.areas))),
+    )
+    with collector_paused():
+        conclusions, shapes = map_ahead(call, tasks, context.threads)
+        return IwrapResult(**conclusions, **shapes)
+
+
+def _shapes(found: Assessment, projection: LocalProjection, areas: IntArray) -> dict[str, Any]:
+    return {
+        "outlines": map_shapes.backdrop(found, projection, areas),
+        "stretches": map_shapes.stretches(found, projection, areas),
+    }
+
+
+def _conclusions(
+    base: Assessment, varied: list[Assessment], projection: LocalProjection, context: Context
+) -> dict[str, Any]:
+    """The fields of the result, except for the base's shapes."""
+    scenario = base.scenario
     draws = Draws([found.tally for found in (base, *varied)], scenario.seed, scenario.trials)
     context.progress(0, "Checking the model")
     priced = Consequences([base, *varied], draws, context)
@@ -52,23 +78,15 @@ def run(scenario: IwrapScenario, context: Context) -> IwrapResult:
         variants.append(
             WaterwayVariantResult(
                 **figures(number + 1),
+                **_shapes(found, projection, added),
                 name=variant.name,
                 change=changes(base, found, draws),
-                stretches=map_shapes.stretches(found, projection, added),
-                outlines=map_shapes.backdrop(found, projection, added),
                 appraisal=priced.appraised.by_variant.get(variant.name),
             )
         )
     context.progress(0, "Drawing up the result")
-    every_area = np.arange(len(base.chart.areas))
-    return IwrapResult(
-        **figures(0),
-        variants=variants,
-        stretches=map_shapes.stretches(base, projection, every_area),
-        outlines=map_shapes.backdrop(base, projection, every_area),
-        best_option=priced.appraised.best_option,
-        findings=[*findings, *priced.findings()],
-    )
+    findings += priced.findings()
+    return figures(0) | {"variants": variants, "best_option": priced.appraised.best_option, "findings": findings}
 
 
 ANALYSIS = Analysis(IwrapScenario, IwrapResult, run)

@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 
 from engine.arrays import IntArray
-from engine.documents import collector_paused
 from engine.waterway.chart.outlines import in_lon_lat, outlines
 from engine.waterway.geometry.projection import LocalProjection
 from engine.waterway.iwrap.assessment import Assessment
@@ -23,7 +22,6 @@ def added_areas(found: Assessment, variant: WaterwayVariant) -> IntArray:
     return np.flatnonzero([area.id in listed or area.id.startswith(layers) for area in found.chart.areas])
 
 
-@collector_paused()
 def stretches(found: Assessment, projection: LocalProjection, areas: IntArray) -> list[WaterwayStretch]:
     chart, table = found.chart, found.tally.by_stretch
     struck = np.flatnonzero(table.any(axis=1) & np.isin(chart.stretch_area, areas))
@@ -50,7 +48,6 @@ def stretches(found: Assessment, projection: LocalProjection, areas: IntArray) -
     ]
 
 
-@collector_paused()
 def backdrop(found: Assessment, projection: LocalProjection, areas: IntArray) -> list[WaterwayOutline]:
     polygons, ends = found.chart.polygons, np.array([[line.start, line.end] for line in found.lines]).reshape(-1, 2)
     kept = np.isin(polygons.owner, areas)
