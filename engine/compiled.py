@@ -61,7 +61,7 @@ def _compiled(function: Callable[..., Any]) -> Any:
     import numba.extending
 
     while _new_parts:
-        numba.extending.register_jitable(**_OPTIONS)(_new_parts.pop())
+        numba.extending.register_jitable(forceinline=True, **_OPTIONS)(_new_parts.pop())
     # numba notices a change only in the kernel's own file. The name of the kept code must stand for its parts too.
     sources = b"".join(path.read_bytes() for path in sorted(Path(inspect.getfile(function)).parent.glob("*.py")))
     function.__qualname__ += f"_{zlib.crc32(sources):08x}"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -59,11 +60,11 @@ class LegLine:
     scale: float  # metres in the plane for a metre at sea
     north: float  # true north, in radians clockwise from the plane's y axis
 
-    @property
+    @cached_property
     def length_m(self) -> float:
         return math.dist(self.start, self.end) / self.scale
 
-    @property
+    @cached_property
     def heading(self) -> float:
         """Radians clockwise from the plane's y axis."""
         return math.atan2(*(self.end - self.start))

@@ -110,10 +110,12 @@ class _LegDrift:
         of a sector, along which a row of structures hides itself, and its levels would agree on too high a figure.
         """
         drift, line = self._drift, self._line
+        if not drift.sector_deg:
+            return [(_slanted(math.radians(float(bearing) - line.bearing_deg)), 1.0)]
         # Within a sector, the bands that neighbouring directions sweep must overlap as far as most ships drift.
         step = min(max(math.degrees(line.length_m / self._curve.usual_reach_m), _LEAST_STEP_DEG), _MOST_STEP_DEG)
-        count = max(math.ceil(drift.sector_deg / step) * 2**level, 1)
-        places = np.arange(count + 1.0) if level % 2 and drift.sector_deg else np.arange(count) + 0.5
+        count = math.ceil(drift.sector_deg / step) * 2**level
+        places = np.arange(count + 1.0) if level % 2 else np.arange(count) + 0.5
         shares = np.where(places % count, 1, 0.5) / count
         turns = np.radians(float(bearing) + drift.sector_deg * (places / count - 0.5) - line.bearing_deg)
         return list(zip(map(_slanted, turns.tolist()), shares.tolist(), strict=True))

@@ -31,15 +31,17 @@ class Struck(NamedTuple):
     """Shares by stretch and class. A stretch gets its row when it is first struck, as most never are."""
 
     row: IntArray  # of each stretch, or −1. The last item is the last row in use.
+    stretch: IntArray  # of each row
     shares: FloatArray
 
     @classmethod
     def empty(cls, stretches: int, edges: int, classes: int) -> Self:
-        return cls(np.full(stretches + 1, -1), np.empty((min(stretches, edges), classes)))
+        rows = min(stretches, edges)
+        return cls(np.full(stretches + 1, -1), np.empty(rows, np.int64), np.empty((rows, classes)))
 
     def strikes(self) -> Strikes:
-        stretch = np.flatnonzero(self.row[:-1] >= 0)
-        return Strikes(stretch, self.shares[self.row[stretch]].T)
+        stretch = np.sort(self.stretch[: self.row[-1] + 1])
+        return Strikes(stretch, self.shares.take(self.row[stretch], axis=0).T)
 
 
 @kernel
@@ -118,7 +120,7 @@ def _adrift(
 def _add(struck: Struck, stretch: int, column: int, share: float) -> None:
     if struck.row[stretch] < 0:
         struck.row[-1] += 1
-        struck.row[stretch] = struck.row[-1]
+        struck.row[stretch], struck.stretch[struck.row[-1]] = struck.row[-1], stretch
         for each in range(struck.shares.shape[1]):
             struck.shares[struck.row[stretch], each] = 0
     struck.shares[struck.row[stretch], column] += share

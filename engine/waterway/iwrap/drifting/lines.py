@@ -14,7 +14,7 @@ _STRIP_M = 800.0
 _FEWEST_STRIPS, _MOST_STRIPS = 12, 200
 _VERTICES = 40
 _LINES = 160
-_LONG_M = 400.0
+_LONG_M, _MOST_STEPS = 400.0, 4
 _MOST_LINES_A_STRIP = 8
 
 
@@ -28,10 +28,11 @@ def lay_lines(
     """
     across = corners.min(), corners.max()
     strips = int(min(max((across[1] - across[0]) / _STRIP_M, _FEWEST_STRIPS), _MOST_STRIPS)) * 2**level
+    of_polygons = np.empty(len(near.boxes) * (2 + _MOST_STEPS * 2**level))
     bounds = [
         np.linspace(*across, strips + 1),
         corners,
-        _polygon_bounds(near.boxes, (across[1] - across[0]) / strips, far, level),
+        of_polygons[: _bound_polygons(near.boxes, (across[1] - across[0]) / strips, far, level, of_polygons)],
         _headlands(near.edges, course, sides, ahead, across, _VERTICES * 3**level),
     ]
     cuts = np.unique(np.concatenate(bounds).clip(*across))
@@ -46,18 +47,24 @@ def _gauss(count: int) -> tuple[FloatArray, FloatArray]:
     return (nodes + 1) / 2, weights / 2
 
 
-def _polygon_bounds(boxes: Records, strip_m: float, far: float, level: int) -> FloatArray:
-    """Both sides of each polygon, with steps between them for one that is seen end on, as a jetty may be.
+@kernel
+def _bound_polygons(boxes: Records, strip_m: float, far: float, level: int, bounds: FloatArray) -> int:
+    """Fills `bounds` with both sides of each polygon, and steps between them for one seen end on, as a jetty may be.
 
-    A polygon beyond `far`, which few ships reach, needs none if it is too wide to fall between two lines.
+    Returns their number. A polygon beyond `far`, which few ships reach, needs none if it is too wide to fall
+    between two lines.
     """
-    boxes = boxes.compress((boxes["nearest"] < far) | (boxes["high"] - boxes["low"] < strip_m))
-    low, width, length = boxes["low"], boxes["high"] - boxes["low"], boxes["length"]
-    wanted = np.minimum(length / _LONG_M, 4) * 2**level
-    steps = np.where((width < strip_m * wanted) & (length > 3 * width), wanted, 0).astype(np.int64)
-    polygon = np.repeat(np.arange(len(steps)), steps)
-    step = np.cumsum(steps)[polygon] - np.arange(len(polygon))
-    return np.concatenate([low, boxes["high"], low[polygon] + width[polygon] * step / (steps[polygon] + 1)])
+    count = 0
+    for index in range(len(boxes)):
+        box = boxes[index]
+        width, wanted = box.high - box.low, min(box.length / _LONG_M, _MOST_STEPS) * 2**level
+        if box.nearest < far or width < strip_m:
+            steps = int(wanted) if width < strip_m * wanted and box.length > 3 * width else 0
+            for step in range(steps + 1):
+                bounds[count + step] = box.low + width * step / (steps + 1)
+            bounds[count + steps + 1] = box.high
+            count += steps + 2
+    return count
 
 
 def _headlands(edges: Records, course: Course, sides: Bounds, ahead: Bounds, across: Bounds, count: int) -> FloatArray:
