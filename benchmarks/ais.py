@@ -1,4 +1,4 @@
-"""`ais_traffic` on 20 million CSV rows and 20 legs, against polars' parsing. Then on ten times as many.
+"""`ais_traffic` on 20 million CSV rows and 20 legs, against polars' parsing. Then on more.
 
 It needs 12 GB of temporary disk. Give another number of rows as an argument.
 """
@@ -7,6 +7,7 @@ from benchmarks.measuring import peak_memory_mb, show  # isort: skip
 
 import gzip
 import json
+import os
 import subprocess
 import sys
 import time
@@ -73,13 +74,16 @@ def write_table(path: Path, rows: int) -> None:
             written += day.height
 
 
-def write_years(table: Path, folder: Path) -> None:
-    """The table ten times, each a year later than the last, as zst."""
-    packer = zstandard.ZstdCompressor(level=1)
-    for year in range(2025, 2035):
-        with table.open("rb") as source, zstandard.open(folder / f"{year}.zst", "wb", packer) as copy:
+def write_years(table: Path, count: int, suffix: str) -> list[Path]:
+    """Copies of the table, each a year later than the last, as csv or zst."""
+    paths = [table.with_name(f"{year}.{suffix}") for year in range(2025, 2025 + count)]
+    pack = zstandard.ZstdCompressor(level=1).compress if suffix == "zst" else bytes
+    for path in paths:
+        with table.open("rb") as source, path.open("wb") as copy:
             while block := source.read(2**24) + source.readline():
-                copy.write(block.replace(b",2025-", b",%d-" % year))
+                copy.write(pack(block.replace(b",2025-", f",{path.stem}-".encode())))
+    os.sync()
+    return paths
 
 
 def scenario(files: list[dict[str, str]], width_m: float = 3_000) -> dict[str, object]:
@@ -129,8 +133,8 @@ def refusal_s(folder: Path) -> float:
     raise AssertionError("the archive was not refused")
 
 
-def against_polars(table: Path, rows: int) -> None:
-    baseline, whole = measured("parsing", table), measured("analysis", table)
+def against_polars(tables: list[Path], rows: int) -> None:
+    baseline, whole = measured("parsing", *tables), measured("analysis", *tables)
     for clock in ("CPU", "wall"):
         show(f"polars parses {rows:,} rows, {clock} time", baseline[clock], "s")
         show(f"ais_traffic on them with 20 legs, {clock} time", whole[clock], "s")
@@ -150,10 +154,12 @@ def main(rows: int) -> None:
     with TemporaryDirectory() as name:
         folder, table = Path(name), Path(name) / "table.csv"
         subprocess.run([sys.executable, "-m", "benchmarks.ais", "write", str(table), str(rows)], check=True)
-        against_polars(table, rows)
-        write_years(table, folder)
-        table.unlink()
-        ten_times(sorted(folder.glob("*.zst")), rows)
+        tables = write_years(table, 3, "csv")
+        against_polars(tables[:1], rows)
+        against_polars(tables, 3 * rows)
+        for each in tables:
+            each.unlink()
+        ten_times(write_years(table, 10, "zst"), rows)
         show("refusing an archive that unpacks past a limit of 256 MiB, CPU time", refusal_s(folder), "s")
 
 

@@ -34,32 +34,58 @@ from engine.running import execute, prepare, result_bytes
 def run(document):
     return result_bytes(execute(prepare(document, Limits()).content, Context(threads=threads)))
 
+hot = []
+exec(sys.argv[1])
 small, documents, threads, side_by_side = json.load(sys.stdin)
 prepare(small, Limits())
 start = time.perf_counter()
 run(small)
+hot.clear()
 warm, cpu = time.perf_counter(), time.process_time()
 with ThreadPoolExecutor(side_by_side) as pool:
     content = list(pool.map(run, documents))[0]
 figures = {"seconds": time.perf_counter() - warm, "first": warm - start, "hash": hashlib.sha256(content).hexdigest()}
 figures["cpu"], result = time.process_time() - cpu, json.loads(content)
+figures["hot"] = sum(hot)
 print(json.dumps(figures | {"per_year": result["per_year"], "error": result["drifting_error_per_year"]}))
+"""
+# Times the first release's slowest function, which holds nearly all calls of `integral_beyond`.
+_HOT_SPOT = """
+from engine.waterway.drift_lane import DriftLane
+
+def approach(*arguments, inner=DriftLane.approach):
+    start, made = time.perf_counter(), inner(*arguments)
+    hot.append(time.perf_counter() - start)
+    return made
+
+DriftLane.approach = approach
 """
 
 
 def timed(
-    release: Path, *documents: dict[str, Any], threads: int = _CORES, side_by_side: int = 1, **environment: str
+    release: Path,
+    *documents: dict[str, Any],
+    threads: int = _CORES,
+    side_by_side: int = 1,
+    setup: str = "",
+    **environment: str,
 ) -> dict[str, Any]:
     given = json.dumps([generated_sea(1, 1000), documents, threads, side_by_side]).encode()
     output = subprocess.check_output(
-        [sys.executable, "-c", _TIMER], input=given, cwd=release, env=os.environ | environment
+        [sys.executable, "-c", _TIMER, setup], input=given, cwd=release, env=os.environ | environment
     )
     return dict(json.loads(output))
 
 
 def compare(label: str, document: dict[str, Any], first_release: Path, at_least: float) -> None:
-    before, now, alone = timed(first_release, document), timed(_PROJECT, document), timed(_PROJECT, document, threads=1)
+    before = timed(first_release, document, setup=_HOT_SPOT)
+    now, alone = timed(_PROJECT, document), timed(_PROJECT, document, threads=1)
     show(f"{label}: the first release", before["seconds"], "s")
+    show(
+        "  faster, if its slowest function took no time",
+        before["seconds"] / (before["seconds"] - before["hot"]),
+        "times",
+    )
     show(f"  today, on {_CORES} threads", now["seconds"], "s")
     show("  faster than the first release", before["seconds"] / now["seconds"], "times", at_least=at_least)
     show("  less CPU time than the first release", before["cpu"] / now["cpu"], "times")

@@ -1,5 +1,7 @@
 """The commands and their options. Each imports its work when called, so that `--help` answers at once."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -174,6 +176,7 @@ def main() -> None:
         os.environ[variable] = "1"
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end the run
         sys.stdout.reconfigure(errors="replace")
+    atexit.register(gc.freeze)  # the last collection of the libraries' objects would take up to a second
     import leadline
     from engine.errors import InputError
 

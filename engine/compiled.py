@@ -49,7 +49,7 @@ def kernel(function: Callable[_Arguments, _Made]) -> Callable[_Arguments, _Made]
     def call(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Made:
         with _lock:
             if function not in _loaded:
-                with collector_paused():  # loading numba makes many objects, and none is garbage
+                with collector_paused():
                     _loaded[function] = _compiled(function)
                     return _loaded[function](*arguments, **named)
         return _loaded[function](*arguments, **named)

@@ -63,7 +63,7 @@ def _children(values: list[Any]) -> list[Any]:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A large document is a million lists with no cycles. The garbage collector would go through them many times."""
+    """For making a large document or loading a library. The garbage collector would go through it many times."""
     if running := gc.isenabled():
         gc.disable()
     try:

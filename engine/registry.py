@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from engine.context import Context
+from engine.documents import collector_paused
 from engine.errors import InputError
 from engine.model import Result, Scenario
 
@@ -48,10 +49,12 @@ def kinds() -> list[str]:
 def analysis_of(kind: object) -> Analysis:
     if not isinstance(kind, str) or kind not in kinds():
         raise InputError(f"must be one of {', '.join(kinds())}", "kind")
-    analysis: Analysis = import_module(_MODULES[kind]).ANALYSIS
+    with collector_paused():
+        analysis: Analysis = import_module(_MODULES[kind]).ANALYSIS
     return analysis
 
 
+@collector_paused()
 def load_all() -> None:
     """Import every analysis and build its validators now, so that no request or run waits for that."""
     for kind in kinds():
