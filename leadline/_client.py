@@ -1,6 +1,7 @@
 """`leadline.Client`: scenarios computed by a service."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -8,7 +9,7 @@ from urllib.parse import quote, urlencode
 from uuid import uuid4
 
 from leadline._connection import Connection
-from leadline._errors import RunFailed
+from leadline._errors import RunFailed, refusal
 from leadline._progress import Show, progress_display
 from leadline._result import Result
 from leadline._scenarios import Files, Source
@@ -76,6 +77,8 @@ class Client:
         self.close()
 
     def _finished(self, path: str, document: Any, files: Files, key: str | None) -> dict[str, Any]:
+        if key is not None and not (isinstance(key, str) and re.fullmatch("[!-~]([ -~]*[!-~])?", key)):
+            raise refusal("must be text in ASCII, with no space at its ends", "idempotency_key")
         with progress_display(self._progress) as show:
             self._connection.upload(files, show)
             state = self._connection.post(path, document, key or uuid4().hex).json()

@@ -92,7 +92,8 @@ def _public_errors() -> Iterator[None]:
 def locate(files: Files, dataset_id: str) -> Path:
     if path := files.paths.get(dataset_id) or bundled_datasets().get(dataset_id):
         return path
-    raise errors.InputError(f'dataset {dataset_id} is not here: write {{"file": "path"}} in its place, or use --data')
+    remedy = 'write {"file": "path"} in its place, or list the file under `data` or --data'
+    raise errors.InputError(f"dataset {dataset_id} is not here: {remedy}")
 
 
 def compute(content: bytes, folder: Path, data: Iterable[Path], show: Show) -> Computed:

@@ -22,8 +22,9 @@ def run(scenario: Source, *, data: Iterable[str | os.PathLike[str]] = (), progre
     _check_nothing_is_hidden()
     from leadline._computing import compute
 
+    paths = [data] if isinstance(data, str | os.PathLike) else data
     with progress_display(progress) as show:
-        return Result(compute(*json_of(scenario), map(Path, data), show))
+        return Result(compute(*json_of(scenario), map(Path, paths), show))
 
 
 def _check_nothing_is_hidden() -> None:

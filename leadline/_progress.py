@@ -19,7 +19,7 @@ def printable(text: str) -> str:
 @contextmanager
 def progress_display(wanted: bool | Show = True) -> Iterator[Show]:
     """A bar on a terminal, and elsewhere a line every few seconds. A caller's own function replaces both."""
-    if not isinstance(wanted, bool):
+    if callable(wanted):
         yield wanted
     elif not wanted:
         yield lambda fraction, message: None

@@ -53,30 +53,42 @@ class Files:
 
 def json_of(source: Source) -> tuple[bytes, Path]:
     """A scenario's text, and the folder from which its files are found."""
-    if isinstance(source, Mapping):
-        return json.dumps(source, default=_plain).encode(), Path()
+    if not isinstance(source, Mapping | str | os.PathLike):
+        raise refusal(f"a scenario is a dict or the path of a JSON file, and not a {type(source).__name__}")
     try:
+        if isinstance(source, Mapping):
+            return json.dumps(_plain(source, "")).encode(), Path()
         return Path(source).read_bytes(), Path(source).parent
+    except RecursionError:
+        raise refusal("the scenario holds itself, or is nested too deeply") from None
     except OSError as error:
         raise refusal(f"cannot read {source}: {error.strerror}") from None
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, field: str) -> Any:
     """What a notebook is likely to put in a scenario: paths, ranges, dates, and numbers or arrays of numpy."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, list | tuple | range):
+        return [item if type(item) is float else _plain(item, f"{field}.{at}") for at, item in enumerate(value)]
+    if isinstance(value, Mapping):
+        keys = [key if isinstance(key, str) else json.dumps(_plain(key, field)).strip('"') for key in value]
+        return _without_repeats(
+            [(k, _plain(v, f"{field}.{k}")) for k, v in zip(keys, value.values(), strict=True)], field
+        )
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    if isinstance(value, Mapping | range):
-        return dict(value) if isinstance(value, Mapping) else list(value)
-    for method in ("tolist", "to_list", "isoformat"):
-        if hasattr(value, method):
-            return getattr(value, method)()
-    raise refusal(f"a scenario cannot hold a {type(value).__name__}: use numbers, text, lists and dicts")
+    for method in ("tolist", "to_list", "isoformat", "__float__"):
+        if hasattr(value, method) and type(converted := getattr(value, method)()) is not type(value):
+            return _plain(converted, field)
+    message = f"a scenario cannot hold a {type(value).__name__}: use numbers, text, lists and dicts"
+    raise refusal(message, field.lstrip("."))
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_repeats(pairs: list[tuple[str, Any]], field: str = "") -> dict[str, Any]:
     if len(found := dict(pairs)) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise refusal(f"the key {key!r} stands twice in one object: keep one")
+        raise refusal(f"the key {key!r} stands twice in one object: keep one", field.lstrip("."))
     return found
 
 

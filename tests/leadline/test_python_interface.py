@@ -3,6 +3,7 @@ import os
 import re
 import subprocess
 import sys
+from decimal import Decimal
 from uuid import uuid4
 
 import httpx
@@ -88,13 +89,34 @@ def test_a_failed_run_keeps_the_rest_of_its_batch(client, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("changes", "field"), [({"trials": 5}, "trials"), ({"fleet": FLEET}, "fleet.table"), ({"seed": np.nan}, "seed")]
+    ("changes", "field"),
+    [
+        ({"trials": 5}, "trials"),
+        ({"fleet": FLEET}, "fleet.table"),
+        ({"seed": np.nan}, "seed"),
+        ({"notes": ["a", {"b"}]}, "notes.1"),
+        ({"fleet": {1: 0, "1": 0}}, "fleet"),
+    ],
 )
 def test_an_error_names_the_field(client, changes, field):
     for compute in (leadline.run, client.run):
         with pytest.raises(leadline.InputError) as caught:
             compute(small(**changes))
         assert caught.value.field == field
+
+
+def test_numbers_of_any_type_stand_as_values_and_as_keys():
+    model = leadline.example("iwrap-one-leg")
+    plain = leadline.run(model | {"drift": {"towards": {"0": 0.5, "90": 0.25}}})
+    towards = dict(zip(np.array([0, 90]), (Decimal("0.5"), np.longdouble(0.25)), strict=True))
+    assert leadline.run(model | {"drift": {"towards": towards}}, progress=None).scenario == plain.scenario
+
+
+@pytest.mark.parametrize("key", ["Ålesund", "job 7 ", 7])
+def test_a_key_that_no_header_can_hold_is_named(client, key):
+    with pytest.raises(leadline.InputError) as caught:
+        client.run(small(), idempotency_key=key)
+    assert caught.value.field == "idempotency_key"
 
 
 def test_a_repeated_key_is_refused(client, tmp_path):

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 from statistics import mode
@@ -10,9 +11,11 @@ from statistics import mode
 import numpy as np
 import polars as pl
 
+from engine.errors import InputError
 from engine.formats.ais.bitmaps import bitmaps, counts_between, set_bits
 from engine.formats.ais.cells import NUMBERS, to_rows
 from engine.formats.ais.headings import find_columns, is_danish, missing_from, places_in
+from engine.formats.ais.identities import EXACT_BELOW
 from engine.formats.ais.lines import as_text
 from engine.formats.ais.options import AisOptions
 from engine.formats.ais.plain_lines import plain_cells
@@ -56,7 +59,10 @@ def read_delimited(blocks: Iterator[bytes], options: AisOptions, log: Log, threa
             if cells is not None:
                 return cells, 0
         sound, malformed = _sound_lines(block, layout)
-        return _cells(sound, layout) if sound else None, malformed
+        cells = _cells(sound, layout) if sound else None
+        if malformed or (cells is not None and cells["mmsi"].dtype == pl.String):
+            _check_later_headers(block, layout, options)
+        return cells, malformed
 
     def tables() -> Iterator[pl.DataFrame]:
         for cells, malformed in map_ahead(parse, chain([first[start:]], blocks), min(threads, MOST_THREADS)):
@@ -102,6 +108,16 @@ def _find_layout(head: bytes, options: AisOptions, log: Log) -> tuple[_Layout, i
     places = find_columns(headings, options.columns, log)
     layout = _Layout(separator, headings, _field_count(headings, lines[number + 1 : -1], separator), places)
     return layout, sum(len(line) + 1 for line in lines[: number + 1])
+
+
+def _check_later_headers(block: bytes, layout: _Layout, options: AisOptions) -> None:
+    """Files that were joined end to end keep their headers, and their columns may differ."""
+    heading = re.escape(layout.headings[layout.places["mmsi"]].strip().encode().lower())
+    for found in islice(re.finditer(heading, block.lower()), _TITLE_LINES):
+        line = block[block.rfind(b"\n", 0, found.start()) + 1 : block.find(b"\n", found.start())]
+        places = places_in(_header([line[:_HEAD_BYTES]], options)[2], options.columns)
+        if not missing_from(places) and places != layout.places:
+            raise InputError(f"has a second header with other columns, {as_text(line[:80])!r}: split the file there")
 
 
 def _texts(raw: bytes, options: AisOptions) -> list[str]:
@@ -168,7 +184,8 @@ def _cells(block: bytes, layout: _Layout) -> pl.DataFrame:
         )
         return table.select(name for name in layout.columns() if name).collect()
 
-    try:
-        return read(pl.Float64)
-    except pl.exceptions.ComputeError:
-        return read(pl.String)
+    with suppress(pl.exceptions.ComputeError):
+        cells = read(pl.Float64)
+        if not (cells["mmsi"].abs() >= EXACT_BELOW).any():
+            return cells
+    return read(pl.String)

@@ -5,6 +5,7 @@ from hashlib import blake2b
 import polars as pl
 
 FIRST_ANONYMOUS = 10**9
+EXACT_BELOW = 2.0**53  # as floats, longer ids can fall together
 _ANONYMOUS_IDS = 2**31 - FIRST_ANONYMOUS
 _NO_ID = r"(?i)^(\W*|n\W?a|nan|null|none|unknown|undefined|mmsi)$"
 
@@ -26,11 +27,8 @@ def ship_numbers(cells: pl.Series) -> pl.Series:
     ) & numbers.is_not_nan().fill_null(True)
     if not anonymous.any():
         return numbers
-    ids = numbers.cast(pl.String)
-    if text is not None:
-        ids = ids.zip_with(
-            numbers.is_finite().fill_null(False), text.set(text.str.contains(_NO_ID).fill_null(False), None)
-        )
+    written = cells.cast(pl.String) if text is None else text.set(text.str.contains(_NO_ID).fill_null(False), None)
+    ids = numbers.cast(pl.String).zip_with((numbers.abs() < EXACT_BELOW).fill_null(False), written)
     known = {name: _number(name) for name in ids.filter(anonymous).drop_nulls().unique()}
     return ids.replace_strict(known, default=None, return_dtype=pl.Float64).zip_with(anonymous, numbers)
 

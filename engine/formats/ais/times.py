@@ -75,6 +75,8 @@ class Clock:
         day_first, month_first = ((part > 12).sum() > len(dates) / 100 for part in (first, second))
         if day_first != month_first:
             self.date_order = "day_first" if day_first else "month_first"
+        elif day_first:
+            raise InputError("has some dates with the day first and some with the month first: split the file")
         else:
             raise InputError(
                 f"a date such as {dates[0][:40]!r} may have the day or the month first: "

@@ -110,7 +110,7 @@ def _count_legs(
         *about_ships(passages, scenario),
         *about_legs(result),
         *about_passages(passages),
-        *checks.about_blank_spells(passages, measured, result.coverage),
+        *checks.about_blank_spells(passages, measured, result),
         *about_routes(result, scenario),
     ]
 

@@ -1,6 +1,5 @@
 """Findings about the AIS data and the time that it covers. Those about ships and legs are in their own folders."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,7 +11,7 @@ from engine.model import Finding, Severity
 from engine.waterway.ais_traffic.result import AisCoverage, AisData, AisTrafficResult
 from engine.waterway.ais_traffic.scenario import AisTrafficScenario
 from engine.waterway.ais_traffic.ships.checks import part_of
-from engine.waterway.ais_traffic.tracks.coverage import DAY_S, HOUR_S, Coverage, utc
+from engine.waterway.ais_traffic.tracks.coverage import DAY_S, HOUR_S, Coverage, longest_by_chance, utc
 from engine.wording import listed
 
 AIS_FILE = Code("ais_file", "An AIS file was cut short, passed over, or read in a way that you should check.")
@@ -22,7 +21,7 @@ BROKEN_TRACKS = Code("broken_tracks", "Tracks are cut at steps that no ship coul
 SPARSE_REPORTS = Code("sparse_reports", "Many reports are too far apart in time to be joined into tracks.")
 COVERED_TIME = Code("covered_time", "The time that the AIS data covers is in doubt, and so is the yearly traffic.")
 THIN_SPELL = Code("thin_spell", "For some days there are far fewer AIS reports than usual.")
-BLANK_SPELL = Code("blank_spell", "For a day or more no ship passes any leg, although ships are heard elsewhere.")
+BLANK_SPELL = Code("blank_spell", "For a day or more no ship passes the busiest leg, although ships are heard.")
 SHORT_PERIOD = Code("short_ais_period", "Less than four weeks of AIS are scaled to a year.")
 SMALL_CRAFT = Code("craft_without_ais", "Small craft without AIS are missing from the densities.")
 
@@ -40,6 +39,7 @@ DROPPED = {
     "late": "heard late",
     "impossible_jump": "at an impossible position",
 }
+_MANY_SHIPS = 20  # per day
 _NOTABLE = 0.1  # a share of the steps or the time
 
 
@@ -124,10 +124,9 @@ def about_coverage(measured: Coverage, coverage: AisCoverage, stated: bool) -> I
 
 
 def _about_chance_silences(measured: Coverage) -> Iterator[Finding]:
-    """Of n random arrivals, the longest silence exceeds ln n + 4 mean intervals in only 2% of cases."""
     lengths = np.sort(np.diff(measured.outages)[:, 0])
     totals = measured.seconds + np.cumsum(lengths)
-    by_chance = totals[lengths * measured.arrivals < (math.log(measured.arrivals) + 4) * totals]
+    by_chance = totals[lengths < longest_by_chance(measured.arrivals) * totals]
     if len(by_chance) and measured.seconds and (share := 1 - measured.seconds / by_chance[-1]) >= _NOTABLE:
         message = (
             "Ships come so seldom that the long silences may be an empty sea, and not missing data. The yearly "
@@ -154,22 +153,28 @@ def _about_thin_spells(coverage: AisCoverage) -> Finding:
     return THIN_SPELL.at_stake(share, message, "covered_days")
 
 
-def about_blank_spells(passages: pl.DataFrame, measured: Coverage, coverage: AisCoverage) -> Iterator[Finding]:
-    """A thin spell has a finding of its own."""
+def about_blank_spells(passages: pl.DataFrame, measured: Coverage, result: AisTrafficResult) -> Iterator[Finding]:
+    """On the busiest leg. A thin spell has a finding of its own, and a few ships may well rest on the same day."""
+    if passages.is_empty():
+        return
+    coverage, busiest = result.coverage, int(np.bincount(passages["leg"].to_numpy()).argmax())
+    passing = passages.select("leg", "mmsi", "time").filter(leg=busiest)
     spells = [
         (start, end)
-        for start, end in measured.blank_spells(passages["mmsi"].to_numpy(), passages["time"].to_numpy())
+        for start, end in measured.blank_spells(passing["time"].to_numpy())
         if not any(thin.start <= utc((start + end) / 2)[:10] <= thin.end for thin in coverage.thin_spells)
     ]
     heard_days = coverage.measured_days - float(np.diff(measured.seconds_before(np.array(spells))).sum()) / DAY_S
     if spells and (share := 1 - heard_days / coverage.days) > 0.005:
         times = listed([f"from {utc(start)} to {utc(end)}" for start, end in spells], 3)
         message = (
-            f"Ships were heard, but none passed any leg {times}. "
-            "The files for that time may be of another sea, or have longitude and latitude swapped. The yearly traffic "
-            f"is then {share:.0%} too low: correct those files, or set covered_days to {heard_days:.4g}."
+            f"Ships were heard, but none passed the busiest leg, {result.legs[busiest].id!r}, {times}. If none sailed "
+            "there, the figures are right. But the files for that time may be of another sea, or have longitude and "
+            f"latitude swapped. The yearly traffic is then {share:.0%} too low: correct those files, or set "
+            f"covered_days to {heard_days:.4g}."
         )
-        yield BLANK_SPELL.at_stake(share, message, "ais")
+        ships_per_day = passing.select("mmsi", pl.col("time") // DAY_S).n_unique() / max(heard_days, 1)
+        yield BLANK_SPELL.at_stake(share, message, "ais", "serious" if ships_per_day >= _MANY_SHIPS else "caution")
 
 
 def about_craft(result: AisTrafficResult) -> Iterator[Finding]:

@@ -72,8 +72,10 @@ def _conclusions(
     for number, (variant, found) in enumerate(zip(scenario.variants, varied, strict=True)):
         context.progress(0, f"Comparing {variant.name}")
         added = map_shapes.added_areas(found, variant)
-        moved = variant.waypoints or variant.legs
-        own = [*checked(number + 1), *direction_findings(found, projection, context, None if moved else added)]
+        about_directions = list(direction_findings(found, projection, context, added))
+        if not about_directions and (variant.waypoints or variant.legs):
+            about_directions += direction_findings(found, projection, context)
+        own = [*checked(number + 1), *about_directions]
         findings += variant_findings(base, number, found, own, in_base)
         variants.append(
             WaterwayVariantResult(

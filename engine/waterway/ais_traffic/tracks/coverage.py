@@ -1,5 +1,6 @@
 """The time that the data really covers."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +8,6 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from engine.arrays import FloatArray, IntArray
 
@@ -51,16 +51,23 @@ class Coverage:
         covered = np.append(0, np.cumsum(np.diff(edges) * (np.arange(len(edges) - 1) % 2 == 0)))
         return np.asarray(np.interp(times, edges, covered))
 
-    def blank_spells(self, mmsi: IntArray, times: FloatArray) -> FloatArray:
-        """The start and end of each spell between these passages that would count as an outage if nothing were heard.
+    def blank_spells(self, times: FloatArray) -> FloatArray:
+        """The start and end of each interval between passages that is too long for chance, and over 20 covered hours.
 
-        It has over 20 hours of covered time, in which 20 ships would have passed at the mean rate.
+        The mean interval is that of the remaining time.
         """
-        ship_days = pl.Series(mmsi << 32 | (times // DAY_S).astype(np.int64)).n_unique()
         edges = np.concatenate([[self.first], np.sort(times), [self.last]])
-        lengths = np.diff(self.seconds_before(edges))
-        at = np.flatnonzero((lengths > _ALWAYS_OUTAGE_S) & (lengths * ship_days >= _MISSED_ARRIVALS * self.seconds))
-        return np.column_stack([edges[at], edges[at + 1]])
+        lengths, at = np.diff(self.seconds_before(edges)), np.empty(0, np.int64)
+        while True:
+            longest = longest_by_chance(len(times)) * (self.seconds - lengths[at].sum())
+            at, known = np.flatnonzero(lengths > max(longest, _ALWAYS_OUTAGE_S)), len(at)
+            if len(at) == known:
+                return np.column_stack([edges[at], edges[at + 1]])
+
+
+def longest_by_chance(arrivals: int) -> float:
+    """The share of the time that the longest silence between random arrivals exceeds in only 2% of cases."""
+    return (math.log(arrivals) + 4) / arrivals
 
 
 def utc(seconds: float) -> str:

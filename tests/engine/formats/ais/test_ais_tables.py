@@ -217,3 +217,19 @@ def test_a_real_file_is_read_whole(name, records, start):
     result = run({"kind": "ais_traffic", "ais": [{"file": str(shared(f"data/ais/{name}"))}]})
     assert (result["data"]["records"], result["coverage"]["start"]) == (records, start)
     assert set(dropped(result)) <= {"not_a_ship", "other_message", "no_position", "repeated", "coarse", "late"}
+
+
+def test_ids_that_are_too_long_for_a_float_stay_apart_and_agree_between_formats(tmp_path):
+    reports = REPORTS.with_columns(pl.col("MMSI") + 9_100_000_000_000_000)
+    lines = reports.with_columns(TIME.cast(pl.String)).rename({"BaseDateTime": "time"}).write_ndjson()
+    for contents in ([reports], [lines], [reports[::2], parquet(reports[1::2])]):
+        result = traffic(tmp_path, *contents)
+        assert (result["data"]["ships"], result["passages"]) == (4, 4)
+
+
+def test_joined_files_may_repeat_their_header_but_not_change_it(tmp_path):
+    first, second = REPORTS[:50], REPORTS[50:]
+    assert traffic(tmp_path, as_csv(first) + as_csv(second))["passages"] == 4
+    for other in (second.rename({"LON": "latitude", "LAT": "longitude"}), second.drop("SOG").rename(str.lower)):
+        with pytest.raises(InputError, match="second header with other columns"):
+            traffic(tmp_path, as_csv(first) + as_csv(other.rename({"basedatetime": "BaseDateTime"}, strict=False)))

@@ -9,6 +9,7 @@ import pytest
 from benchmarks.simulated_ais import sail
 from engine.errors import InputError
 from engine.waterway.ais_traffic.tracks import spool
+from engine.waterway.ais_traffic.tracks.coverage import Coverage
 from engine.waterway.ais_traffic.tracks.spool import Reports, Spool, write_batches
 from tests.ais import northbound, traffic, voyages
 from tests.support import found
@@ -48,6 +49,25 @@ def test_a_day_with_swapped_axes_is_found_and_its_remedy_restores_the_traffic(tm
     mended = traffic(tmp_path, *days, covered_days=float(message.split()[-1].removesuffix(".")))
     assert "blank_spell" not in found(mended)
     assert mended["legs"][0]["forward"]["ships_per_year"] == pytest.approx(96 * 365.25, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("per_day", "ships", "severity"), [(30, 300, "serious"), (12, 120, "caution"), (48, 3, "caution")]
+)
+def test_several_days_of_another_sea_do_not_hide_each_other(tmp_path, per_day, ships, severity):
+    mmsi = [219_000_000 + number % ships for number in range(10 * per_day)]
+    reports = northbound(10 * per_day, apart_s=86_400 // per_day, MMSI=mmsi)
+    elsewhere = ((pl.col("BaseDateTime") - pl.col("BaseDateTime").min()).dt.total_days()).is_in([1, 3, 4, 7])
+    result = traffic(tmp_path, reports.with_columns(pl.col("LON") + 20 * elsewhere))
+    (finding,) = [each for each in result["findings"] if each["code"] == "blank_spell"]
+    assert finding["severity"] == severity
+    assert float(finding["message"].split()[-1].removesuffix(".")) == pytest.approx(6, rel=0.07)
+
+
+def test_random_arrivals_in_quiet_water_seldom_make_a_blank_spell():
+    month = Coverage(0, 30 * 86_400, 72_000, np.empty((0, 2), int), 0, 60)
+    rng = np.random.default_rng(1)
+    assert sum(len(month.blank_spells(rng.uniform(0, month.last, 60))) > 0 for _ in range(1_000)) <= 20
 
 
 @pytest.mark.parametrize("lon", [5.0, 180.0])

@@ -138,9 +138,10 @@ def test_a_figure_that_a_few_bearings_leave_to_chance_is_reported_with_the_figur
     assert not about_directions(spread)
 
 
-def test_a_structure_that_a_variant_adds_is_checked_though_others_are_struck_far_more_often():
+@pytest.mark.parametrize("moves_legs", [False, True])
+def test_a_structure_that_a_variant_adds_is_checked_though_others_are_struck_far_more_often(moves_legs):
     model, quay = past_a_platform(2000), SEA.area("quay", box(-1000, -30_000, -500, 30_000), structure=True)
-    variants = [{"name": "built", "areas": model["areas"]}]
+    variants = [{"name": "built", "areas": model["areas"], "waypoints": model["waypoints"] if moves_legs else {}}]
     (finding,) = about_directions(run(model | {"areas": [quay], "variants": variants}))
     assert "'built'" in finding["message"]
 
