@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 
-from sqlalchemy import Connection, bindparam, case, delete, exists, select, update
+from sqlalchemy import Connection, Executable, bindparam, case, delete, exists, select, update
 
 from store import outbox
 from store.database import Now, Record
@@ -25,7 +26,7 @@ def after_ending(connection: Connection, settings: Settings, ended: Sequence[Rec
         for run in ended
     ]
     for batch_id, status in sorted({(run.batch_id, run.status) for run in ended if run.batch_id}):
-        batch = _note_outcome(connection, batch_id, status)
+        batch = connection.execute(_noting_outcome(status), {"batch": batch_id}).one()
         if batch.owner in settings.webhooks and _has_ended(connection, batch_id):
             told = {"id": batch_id, "name": batch.name, "labels": batch.labels, "status": batch.outcome}
             events.append(outbox.Event(batch.owner, "batch", batch.now, told | {"size": batch.size}))
@@ -38,12 +39,13 @@ def after_ending(connection: Connection, settings: Settings, ended: Sequence[Rec
             tally(connection, status, kind, times=times)
 
 
-def _note_outcome(connection: Connection, batch_id: str, status: str) -> Record:
+@cache
+def _noting_outcome(status: str) -> Executable:
     """Keep the worst ending. This also locks the batch, so of two last runs exactly one finds that it has ended."""
     worst = case((batches.c.outcome == "cancelled", "cancelled"), else_=status)
-    noting = update(batches).where(batches.c.id == batch_id)
+    noting = update(batches).where(batches.c.id == bindparam("batch"))
     noting = noting.values(outcome=batches.c.outcome if status == "succeeded" else worst)
-    return connection.execute(noting.returning(batches, Now().label("now"))).one()
+    return noting.returning(batches, Now().label("now"))
 
 
 def _has_ended(connection: Connection, batch_id: str) -> bool:

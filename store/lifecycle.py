@@ -9,10 +9,11 @@ A claim may be on one of a run's parts. `parts.py` has the changes that only tho
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Literal
 from uuid import uuid4
 
-from sqlalchemy import ColumnElement, Select, Table, Update, and_, case, exists, select, update
+from sqlalchemy import ColumnElement, Executable, Select, Table, Update, and_, bindparam, case, exists, select, update
 
 from engine.documents import sha256
 from store.database import Database, Now, Record
@@ -29,6 +30,7 @@ _LONGEST_DELAY_S = 60
 
 IS_WAITING = and_(runs.c.status == "running", runs.c.claim.is_(None))  # for its parts
 RELEASED = {"claim": None, "lease_ends_at": None}
+_STORE_RESULT = update(documents).where(documents.c.run_id == bindparam("run"))
 _REQUEUED = {**RELEASED, "status": "queued", "worker": None, "started_at": None, "progress": None, "announced_at": 0}
 
 
@@ -80,11 +82,8 @@ def _run_id(table: Table) -> ColumnElement[str]:
 def claim(database: Database, worker: Claimant) -> Claim | None:
     """Take the queued run or part that is next in turn, if the worker has a slot for it."""
     token = uuid4().hex
-    held = {"status": "running", "claim": token, "worker": worker.name}
-    times = {"claimed_at": Now(), "lease_ends_at": Now() + worker.lease_s}
     for owner, table, ready in candidates(database, worker):
-        taking = _update_first(table, ready).values(**held, **times, **_STARTING[table])
-        if row := _within_limit(database, table, owner, taking):
+        if row := _within_limit(database, table, owner, _taking(table, ready, worker), {"token": token}):
             part = row if table is parts else None
             if part:  # the owner has had a turn
                 database.change(update(runs).where(runs.c.id == row.run_id, IS_WAITING).values(claimed_at=Now()))
@@ -92,30 +91,35 @@ def claim(database: Database, worker: Claimant) -> Claim | None:
     return None
 
 
-def _starting(table: Table) -> dict[str, Any]:
+@lru_cache(maxsize=1_024)
+def _taking(table: Table, ready: Select[int], worker: Claimant) -> Executable:
     """A run that has waited for its parts still has its `started_at`, and goes on with the same attempt."""
     goes_on = table.c.started_at.is_not(None)
-    return {
-        "started_at": case((goes_on, table.c.started_at), else_=Now()),
-        "attempts": table.c.attempts + case((goes_on, 0), else_=1),
-        "progress": case((goes_on, table.c.progress)),
-    }
+    taking = _update_first(table, ready).values(
+        status="running",
+        claim=bindparam("token"),
+        worker=worker.name,
+        claimed_at=Now(),
+        lease_ends_at=Now() + worker.lease_s,
+        started_at=case((goes_on, table.c.started_at), else_=Now()),
+        attempts=table.c.attempts + case((goes_on, 0), else_=1),
+        progress=case((goes_on, table.c.progress)),
+    )
+    of_a_run = _run_id(runs), runs.c.kind, runs.c.request_id, runs.c.attempts, runs.c.progress
+    return taking.returning(parts) if table is parts else taking.returning(*of_a_run)
 
 
-_STARTING = {table: _starting(table) for table in (runs, parts)}
-
-
-def _within_limit(database: Database, table: Table, owner: str, taking: Update) -> Record | None:
+def _within_limit(
+    database: Database, table: Table, owner: str, taking: Executable, values: dict[str, str]
+) -> Record | None:
     """Claims for an owner with a limit take turns, so that each counts the running runs after the last.
 
     So do claims of parts, so that two runs that need the same part do not both make it.
     """
-    of_a_run = _run_id(runs), runs.c.kind, runs.c.request_id, runs.c.attempts, runs.c.progress
-    statement = taking.returning(parts) if table is parts else taking.returning(*of_a_run)
     if table is runs and database.settings.max_running_runs.of(owner) is None:
-        return database.row(statement)
+        return database.row(taking, values)
     with database.transaction(lock=f"running:{owner}") as connection:
-        return connection.execute(statement).first()
+        return connection.execute(taking, values).first()
 
 
 def _change(database: Database, held: Claim, values: Mapping[str, Any]) -> bool:
@@ -164,7 +168,7 @@ def _end(database: Database, held: Claim, status: Status, values: dict[str, Any]
     with database.transaction() as connection:
         ended = connection.execute(ending.returning(*ENDED_COLUMNS)).all()
         if ended and result is not None:
-            connection.execute(update(documents).where(documents.c.run_id == held.run_id).values(result=result))
+            connection.execute(_STORE_RESULT, {"run": held.run_id, "result": result})
         after_ending(connection, database.settings, ended, timed=True)
     return bool(ended)
 

@@ -8,7 +8,8 @@ running run. A run that waits for its parts does not count.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, FromClause, Select, Table, and_, bindparam, exists, func, select, tuple_, union
 
@@ -87,9 +88,29 @@ def _by_backlog(database: Database, owners: Sequence[str]) -> list[str]:
     return sorted(owners, key=lambda owner: backlog.get(owner, 0))
 
 
-def _ready(database: Database, table: Table, owner: str) -> Select[int]:
-    ready, limit = select(table.c.seq).where(_is_ready(table, owner)), database.settings.max_running_runs.of(owner)
-    return ready if limit is None else ready.where(_running("owner", owner) < limit)
+class _Queues(NamedTuple):
+    """Queries for the rows of one owner that a worker may take, best first."""
+
+    all_runs: Select[int]
+    single_runs: Select[int]
+    parts: Select[int]
+    for_the_spare_slot: Select[int]
+
+
+@lru_cache(maxsize=1_024)  # building a query takes longer than running it
+def _queues(owner: str, limit: int | None, worker: Claimant) -> _Queues:
+    def ready(table: Table) -> Select[int]:
+        rows = select(table.c.seq).where(_is_ready(table, owner))
+        return rows if limit is None else rows.where(_running("owner", owner) < limit)
+
+    has_slot, is_single = _running("worker", worker.name) < worker.slots, runs.c.turn == FIRST_TURN
+    in_turn = ready(runs).where(has_slot).order_by(runs.c.turn, runs.c.seq)
+    return _Queues(
+        in_turn,
+        in_turn.where(is_single),
+        ready(parts).where(has_slot, ~_IS_BEING_MADE).order_by(parts.c.turn, parts.c.seq),
+        ready(runs).where(is_single).order_by(runs.c.seq.desc()),
+    )
 
 
 def candidates(database: Database, worker: Claimant) -> Iterator[tuple[str, Table, Select[int]]]:
@@ -98,18 +119,16 @@ def candidates(database: Database, worker: Claimant) -> Iterator[tuple[str, Tabl
     An owner's parts come after its single runs and before its batches, so that few runs wait at a time.
     The spare slot takes an owner's newest run, so that a small run does not wait for the owner's own backlog either.
     """
-    waiting = _waiting_owners(database, worker)
-    has_slot, is_single = _running("worker", worker.name) < worker.slots, runs.c.turn == FIRST_TURN
+    waiting, limit_of = _waiting_owners(database, worker), database.settings.max_running_runs.of
     for row in waiting:
         if row.slots_taken < worker.slots:
-            in_turn = _ready(database, runs, row.owner).where(has_slot).order_by(runs.c.turn, runs.c.seq)
+            queues = _queues(row.owner, limit_of(row.owner), worker)
             if row.has_parts:
-                yield row.owner, runs, in_turn.where(is_single)
-                ready = _ready(database, parts, row.owner).where(has_slot, ~_IS_BEING_MADE)
-                yield row.owner, parts, ready.order_by(parts.c.turn, parts.c.seq)
-            yield row.owner, runs, in_turn
+                yield row.owner, runs, queues.single_runs
+                yield row.owner, parts, queues.parts
+            yield row.owner, runs, queues.all_runs
     for owner in _by_backlog(database, [row.owner for row in waiting if row.has_single]):
-        yield owner, runs, _ready(database, runs, owner).where(is_single).order_by(runs.c.seq.desc())
+        yield owner, runs, _queues(owner, limit_of(owner), worker).for_the_spare_slot
 
 
 def in_spare_slot(database: Database, worker: Claimant, run_id: str) -> bool:
