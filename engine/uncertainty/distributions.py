@@ -1,4 +1,7 @@
-"""The probability distributions that every analysis accepts."""
+"""The probability distributions that every analysis accepts.
+
+They call scipy.special directly. With scipy.stats a million GCAF trials take ten times as long (`benchmarks.gcaf`).
+"""
 
 import math
 from typing import Annotated, Literal, Self
