@@ -9,6 +9,7 @@ from pyproj import Geod
 
 from engine.examples import example
 from tests.browsing import field, fits_the_screen, open_scenario, press, report, saved, scenario_in_form
+from tests.servers import eventually
 from tests.support import ROOT, leadline
 
 AIS = ROOT / "engine/waterway/examples/files/strait-ais.csv.gz"
@@ -20,7 +21,7 @@ DROP = """([name, bytes]) => {
 
 
 def middle(shape):
-    box = shape.bounding_box()
+    box = eventually(shape.bounding_box)  # None while the map draws the shape anew
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
