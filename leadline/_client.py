@@ -77,7 +77,7 @@ class Client:
         self.close()
 
     def _finished(self, path: str, document: Any, files: Files, key: str | None) -> dict[str, Any]:
-        if key is not None and not (isinstance(key, str) and re.fullmatch("[!-~]([ -~]*[!-~])?", key)):
+        if key and not (isinstance(key, str) and re.fullmatch("[!-~]([ -~]*[!-~])?", key)):
             raise refusal("must be text in ASCII, with no space at its ends", "idempotency_key")
         with progress_display(self._progress) as show:
             self._connection.upload(files, show)

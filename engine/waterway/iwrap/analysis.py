@@ -73,7 +73,7 @@ def _conclusions(
         context.progress(0, f"Comparing {variant.name}")
         added = map_shapes.added_areas(found, variant)
         about_directions = list(direction_findings(found, projection, context, added))
-        if not about_directions and (variant.waypoints or variant.legs):
+        if (variant.waypoints or variant.legs) and all(each.severity == "note" for each in about_directions):
             about_directions += direction_findings(found, projection, context)
         own = [*checked(number + 1), *about_directions]
         findings += variant_findings(base, number, found, own, in_base)

@@ -1,5 +1,6 @@
 """The part of the data that the user chooses: an area, a period and ship types."""
 
+import threading
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Annotated, Self
 
@@ -70,6 +71,9 @@ class Region:
         turned = shapely.transform(shapes, lambda lon, lat: (wrapped(lon - self._lon), lat), interleaved=False)
         self._shape = shapely.union_all(shapely.make_valid(turned, method="structure"))
         shapely.prepare(self._shape)
+        self._lock = threading.Lock()  # a prepared shape builds its index as it is used
 
     def holds(self, lon: FloatArray, lat: FloatArray) -> BoolArray:
-        return np.asarray(shapely.intersects_xy(self._shape, wrapped(lon - self._lon), lat))
+        east = wrapped(lon - self._lon)
+        with self._lock:
+            return np.asarray(shapely.intersects_xy(self._shape, east, lat))
