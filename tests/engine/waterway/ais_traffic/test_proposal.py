@@ -126,11 +126,12 @@ def test_a_lane_across_the_date_line_is_one_leg(tmp_path):
     assert by_nearest(result["network"], places, 250)[0] == [["E", "W"]]
 
 
-def test_real_traffic_is_captured_as_well_as_by_a_rough_trial():
-    case = shared("field/tracks-new-york.json")
+@pytest.mark.parametrize(("name", "least"), [("new-york", 0.67), ("santa-barbara", 0.75)])
+def test_real_traffic_is_captured_as_well_as_by_a_rough_trial(name, least):
+    case = shared(f"field/tracks-{name}.json")
     scenario = json.loads(case.read_bytes())
     result = run(scenario | {"ais": [{"file": str(case.parent / scenario["ais"][0]["file"])}], "max_step_pairs": 0})
-    assert result["capture"]["captured_share"] >= 0.67
+    assert result["capture"]["captured_share"] >= least
     assert result["capture"]["misfit"] <= 0.12
 
 
