@@ -1,7 +1,7 @@
 """Working on the next few items of a stream, on threads, while the caller uses this one."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -17,7 +17,7 @@ def map_ahead(
     Only `ahead` items are started early, by default one for each thread. That bounds memory and the time to stop.
     With `in_turn`, one thread takes all the items, so `work` may remember the earlier ones.
     """
-    if threads == 1:
+    if threads == 1 or (isinstance(items, Sized) and len(items) == 1):
         yield from map(work, items)
         return
     with ThreadPoolExecutor(1 if in_turn else threads) as pool:

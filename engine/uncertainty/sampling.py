@@ -66,7 +66,6 @@ def blocks(seed: int, trials: int) -> list[Block]:
 def map_blocks(work: Callable[[Block], T], seed: int, trials: int, context: Context) -> Iterator[T]:
     """`work` on each block in order, on the context's threads, with progress and cancellation."""
     every = blocks(seed, trials)
-    threads = context.threads if len(every) > 1 else 1
-    for made, block in zip(map_ahead(work, every, threads, 2 * threads), every, strict=True):
+    for made, block in zip(map_ahead(work, every, context.threads, 2 * context.threads), every, strict=True):
         yield made
         context.progress(block.trials.stop / trials, f"{block.trials.stop:,} of {trials:,} trials")

@@ -15,16 +15,14 @@ def ship_numbers(cells: pl.Series) -> pl.Series:
     text = None
     if cells.dtype.is_numeric():
         numbers = cells.cast(pl.Float64)
-        values = numbers.to_numpy()
-        if not ((values < 0) | (values >= FIRST_ANONYMOUS)).any():
-            return numbers
     else:
         text = cells.cast(pl.String).str.strip_chars().str.replace("−", "-", literal=True)
         figures = text.str.replace(r"^(\d{3})[,.'\s](\d{3})[,.'\s](\d{3})", "${1}${2}${3}")
         numbers = figures.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-    anonymous = ((numbers < 0) | (numbers >= FIRST_ANONYMOUS)).fill_null(
-        text is not None
-    ) & numbers.is_not_nan().fill_null(True)
+    values = numbers.to_numpy()
+    anonymous = pl.Series((values < 0) | (values >= FIRST_ANONYMOUS))
+    if text is not None:
+        anonymous |= numbers.is_null()
     if not anonymous.any():
         return numbers
     written = cells.cast(pl.String) if text is None else text.set(text.str.contains(_NO_ID).fill_null(False), None)

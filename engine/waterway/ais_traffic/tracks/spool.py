@@ -38,8 +38,7 @@ class Reports(NamedTuple):
 
     def sorted(self) -> "Reports":
         """By ship and time. A stable sort is the fastest, since most files are in order of time."""
-        order = np.argsort(self.key, kind="stable")
-        return Reports._make(column.take(order) for column in self)
+        return self.take(np.argsort(self.key, kind="stable"))
 
 
 def in_batches(pieces: Iterable[Reports]) -> Iterator[Reports]:

@@ -95,7 +95,7 @@ class _LegDrift:
         def sweep(turn: tuple[float, float]) -> Strikes:
             return self._sweep.strikes(turn[0], weight * turn[1], _BANDS * 2**level, line_level)
 
-        strikes = reduce(_added, map_ahead(sweep, turns, min(self._context.threads, len(turns))))
+        strikes = reduce(_added, map_ahead(sweep, turns, self._context.threads))
         by_stretch = (self._weights[:, None] * strikes.shares).sum(axis=0)
         totals = np.bincount(self._chart.stretch_is_structure[strikes.stretch], by_stretch, 2).astype(float)
         change = totals - coarser.totals if coarser else totals
